@@ -1,0 +1,1 @@
+"""MOSIC: which patients benefit most from a treatment, within limits that you set."""

@@ -1,0 +1,89 @@
+"""The two values that leave this package: a table as read, and a cohort with its roles settled."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+
+from mosic_core.arrays import Floats, Ints, Mask
+from mosic_core.settings import Reading, Roles
+
+Kind = Literal["number", "category"]
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something that was read, changed or dropped ("info"), is doubtful ("warning") or spoils the result ("alarm")."""
+
+    text: str
+    level: Literal["info", "warning", "alarm"] = "info"
+    column: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A file as read.
+
+    `frame` has a RangeIndex, so position + 1 is the row number that users see. Every column is either float64, finite
+    or NaN, or a Categorical of strings, sorted by `label_key` and with no two that share a key.
+    """
+
+    name: str
+    frame: pd.DataFrame
+    reading: Reading = field(default_factory=Reading)
+    labels: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
+    simulated: bool = False
+
+
+@dataclass(frozen=True)
+class Dropped:
+    """One step of the cohort flow: rows that were set aside, counted by arm."""
+
+    reason: str
+    by_arm: Mapping[str, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """The rows that can be analysed. `frame` keeps every column of the table, since a limit may use any of them."""
+
+    name: str
+    frame: pd.DataFrame
+    rows: Ints  # each row's number in the file, from 1
+    rows_read: int
+    reading: Reading
+    roles: Roles
+    covariates: tuple[str, ...]
+    treated: Mask
+    outcome: Floats  # 0 or 1 if binary; with `time`, whether follow-up ended in the event, at any time
+    binary: bool
+    time: Floats | None
+    patient: Ints  # 0, 1, 2 … in order of first appearance; one patient's rows share a number
+    treated_label: str
+    control_label: str
+    outcome_label: str  # such as "dth30 = Yes" or "weight gain"
+    fingerprint: str  # SHA-256 of the table's values, the same in every file format
+    labels: Mapping[str, str] = field(default_factory=dict)
+    left_out: Mapping[str, str] = field(default_factory=dict)  # column: reason
+    dropped: tuple[Dropped, ...] = ()
+    notes: tuple[Note, ...] = ()
+    simulated: bool = False
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def sign(self) -> int:
+        """Turns an effect on the outcome into a benefit."""
+        return 1 if self.roles.better == "higher" else -1
+
+
+def kind_of(column: pd.Series) -> Kind:
+    return "category" if isinstance(column.dtype, pd.CategoricalDtype) else "number"
+
+
+def label_key(label: str) -> str:
+    """Labels that differ only in letter case or spacing are one category."""
+    return " ".join(label.split()).casefold()

@@ -1,0 +1,112 @@
+"""Everything the user chooses, grouped by the step that it affects.
+
+A change to one group redoes that step and the later ones: reading, roles, scores, search.
+Saved studies hold these fields, so a field is never renamed and a new one needs a default.
+"""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from mosic_core.errors import InputError
+
+Backbone = Literal["tree", "mlp", "forest"]
+OutcomeModel = Literal["blend", "dragonnet", "boosting", "linear"]
+Seed = Annotated[int, Field(ge=0, lt=2**31)]
+
+MAX_LIMITS = 20
+MAX_DEPTH = 7
+
+
+class Frozen(BaseModel):
+    """An immutable, hashable, validated value."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def of(cls, **fields: Any) -> Self:
+        """Build from the user's values; a bad one raises InputError."""
+        try:
+            return cls.model_validate(fields)
+        except ValidationError as error:
+            raise InputError(f"A setting cannot be used: {explain(error)}. Correct it and try again.") from None
+
+    def but(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        return self.of(**{**dict(self), **changes})
+
+
+def explain(error: ValidationError) -> str:
+    """The first few of pydantic's complaints as a phrase."""
+    complaints = []
+    for item in error.errors()[:3]:
+        place = ".".join(str(part) for part in item["loc"][-4:])
+        seen = f" is {item['input']!r:.40}" if isinstance(item["input"], str | int | float) and place else ""
+        message = item["msg"].removeprefix("Value error, ")
+        complaints.append(f"{place}{seen} ({message[0].lower()}{message[1:]})".strip())
+    return "; ".join(complaints)
+
+
+class Reading(Frozen):
+    """How to read the file. None means: work it out, or ask if the file is ambiguous."""
+
+    missing: tuple[str, ...] = ()
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+class Roles(Frozen):
+    """What each column means."""
+
+    treatment: str
+    outcome: str
+    better: Literal["higher", "lower"]
+    treated: str | None = None
+    control: str | None = None
+    events: tuple[str, ...] = ()
+    covariates: tuple[str, ...] | None = None
+    ignore: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    patient_id: str | None = None
+    time: str | None = None
+    horizon: float | None = Field(default=None, gt=0)
+
+
+class ScoreSettings(Frozen):
+    """The split, and the models that turn each patient into a score."""
+
+    holdout: float = Field(default=0.3, ge=0.05, le=0.9)
+    seed: Seed = 0
+    randomised: bool = False
+    allocation: float | None = Field(default=None, gt=0, lt=1)
+    outcome_model: OutcomeModel = "blend"
+    estimator: Literal["aiptw", "iptw"] = "aiptw"
+    cross_fit: bool = True
+    as_published: bool = False
+
+
+class SearchSettings(Frozen):
+    """The sliders: what the subgroup must satisfy, and the kind of rule that describes it."""
+
+    min_size: float = Field(default=0.4, gt=0, lt=1)
+    alpha: float = Field(default=0.01, ge=0, lt=0.5)
+    limits: tuple[str, ...] = Field(default=(), max_length=MAX_LIMITS)
+    confidence: float = Field(default=0.9, ge=0.5, le=0.999)
+    model: Backbone = "tree"
+    depth: int = Field(default=3, ge=1, le=MAX_DEPTH)
+    width: int = Field(default=50, ge=2, le=500)
+    beta: float = Field(default=1e-3, gt=0, le=1)
+    min_leaf: int | None = Field(default=None, ge=1)
+    denoise: bool = True
+    tune: bool = False
+    search_seed: Seed = 0
+
+
+class Settings(Frozen):
+    """All that is needed, beside the cohort file, to reproduce a result."""
+
+    reading: Reading = Reading()
+    roles: Roles
+    scores: ScoreSettings = ScoreSettings()
+    search: SearchSettings = SearchSettings()
