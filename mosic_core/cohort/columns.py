@@ -1,0 +1,184 @@
+"""Decide whether a column holds numbers or categories, and read it as that."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mosic_core.arrays import Floats, Ints, Mask
+from mosic_core.cohort import cells
+from mosic_core.cohort.cells import Distinct
+from mosic_core.cohort.model import Kind, Note, label_key
+from mosic_core.cohort.numerals import Convention, Numerals, matches
+from mosic_core.cohort.phrases import counted, listed, quoted
+from mosic_core.cohort.raw import RawColumn
+from mosic_core.cohort.values import MISSING_WORDS, PLACEHOLDERS, as_number, number_label, tidy, value_key
+from mosic_core.errors import InputError
+
+STRAY_SHARE = 0.02  # of cells that may be words in a column with few distinct numbers
+FEW_NUMBERS = 10  # up to this many distinct numbers can be codes beside words, as in 1, 2, 3a, 3b
+_WHOLE_WITH_ZEROS = re.compile(r"(-?[0-9]+)[.,](?:0{1,2}|0{4,})")
+_BOOLEANS = {"true": "True", "false": "False"}
+
+
+@dataclass
+class ColumnReader:
+    """Reads one column, and keeps account of what it changed."""
+
+    name: str
+    kind: Kind | None
+    missing_codes: tuple[str, ...]
+    convention: Convention
+    notes: list[Note] = field(default_factory=list)
+    codes_found: Counter[str] = field(default_factory=Counter)
+    has_decimal_commas: bool = False
+    has_thousands: bool = False
+
+    def read(self, column: RawColumn) -> Floats | pd.Categorical:
+        numbers = cells.stored_numbers(column.cells)
+        if numbers is None and self.kind != "category":
+            numbers = cells.plain_numbers(column.cells, self.convention.mark == ".")
+        if numbers is not None:
+            return self._from_numbers(self._without_codes(numbers), column.value_labels)
+        distinct = cells.distinct_cells(column.cells)
+        if column.value_labels:
+            texts = [tidy(column.value_labels.get(text, text)) for text in distinct.texts.to_pylist()]
+            distinct = replace(distinct, texts=pa.array(texts, pa.string()))
+        if self.kind == "number" or (self.kind is None and not distinct.is_declared_category):
+            numbers = self._numbers_in(distinct)
+        return self._categories(distinct) if numbers is None else self._without_codes(numbers)
+
+    def _from_numbers(self, numbers: Floats, value_labels: Mapping[Any, str]) -> Floats | pd.Categorical:
+        if self.kind == "category":
+            return self._categories(cells.distinct_numbers(numbers, value_labels))
+        if not value_labels:
+            return numbers
+        values = np.unique(numbers[~np.isnan(numbers)])
+        labels = {value: value_labels[value] for value in values if value in value_labels}
+        absent = MISSING_WORDS | PLACEHOLDERS | {label_key(code) for code in self.missing_codes}
+        unknown = [value for value, label in labels.items() if label_key(label) in absent]
+        if self.kind is None and len(labels) - len(unknown) > (len(values) - len(unknown)) * 2 / 3:
+            return self._categories(cells.distinct_numbers(numbers, value_labels))
+        if labels:
+            pairs = listed(f"{number_label(value)} = {label}" for value, label in labels.items())
+            gone = np.isin(numbers, unknown)
+            numbers[gone] = np.nan
+            lost = f" {counted(gone.sum(), 'value')} labelled as unknown became missing." if unknown else ""
+            self._note(f"was read as numbers, though some have labels: {pairs}.{lost}", warn=True)
+        return numbers
+
+    def _without_codes(self, numbers: Floats) -> Floats:
+        numbers = numbers + 0.0  # a copy of our own, in which -0.0 is 0.0
+        for code in self.missing_codes:
+            if (number := as_number(code)) is not None and (found := numbers == number).any():
+                self.codes_found[code] += int(found.sum())
+                numbers[found] = np.nan
+        if (infinite := np.isinf(numbers)).any():
+            self._note(f"has {counted(infinite.sum(), 'infinite value')}, read as missing.", warn=True)
+        numbers[~np.isfinite(numbers)] = np.nan
+        return numbers
+
+    def _numbers_in(self, distinct: Distinct) -> Floats | None:
+        """The column as numbers, or None if it is one of categories."""
+        texts, counts, is_stored = distinct.texts, distinct.counts(), ~np.isnan(distinct.stored)
+        keys = pc.utf8_lower(texts)
+        worded_codes = {code: _among(keys, {tidy(code).lower()}) for code in self.missing_codes}
+        worded_codes = {code: found for code, found in worded_codes.items() if as_number(code) is None}
+        known = ~np.logical_or.reduce([_among(keys, MISSING_WORDS), counts == 0, *worded_codes.values()])
+        if self.kind is None and known.any() and not matches(texts, r"\d").any():
+            return None
+        numerals = Numerals(pc.if_else(known & ~is_stored, texts, ""), self.convention.chosen)
+        is_infinite = matches(keys, r"^[+-]?(inf|infinity|∞)$") & known
+        is_number = numerals.is_number | (is_stored & known) | is_infinite
+        is_word = known & ~is_number & ~_among(keys, PLACEHOLDERS)
+        if self.kind is None and known.any():
+            too_long = matches(texts, r"^\d{16,}$") & ~is_stored
+            is_long_id = too_long.any() and not matches(texts, r"\d[.,]\d|\de").any()
+            if is_long_id or not _mostly_numbers(counts, is_number, is_word, numerals.is_bound):
+                return None
+        elif counts[is_word].sum() > counts[is_number].sum() and not _is_measurement(is_number, is_word):
+            raise InputError(
+                f"Column {quoted(self.name)} should hold numbers, but has mostly words, such as "
+                f"{listed(texts.filter(is_word).to_pylist(), 3)}. Correct them, or declare them missing (--missing)."
+            )
+        values = np.where(is_stored & known, distinct.stored, self._parse(numerals, counts))
+        values[is_infinite] = np.inf
+        self.codes_found += Counter({code: int(counts[found].sum()) for code, found in worded_codes.items()})
+        if (lost := known & ~is_number).any():
+            self._note(
+                f"holds numbers, so {counted(counts[lost].sum(), 'other value')} became missing: "
+                f"{listed(texts.filter(lost).to_pylist(), 5)} (first in row {lost[distinct.codes].argmax() + 1:,}).",
+                warn=bool(is_word.any()),
+            )
+        return values[distinct.codes]
+
+    def _parse(self, numerals: Numerals, counts: Ints) -> Floats:
+        mark, doubt = numerals.settle_mark(self.name, self.convention)
+        if doubt:
+            self._note(f"{doubt}. If that is wrong, set the decimal mark (--decimal).", warn=True)
+        values = numerals.values(mark)
+        written = numerals.texts.filter(numerals.is_number)
+        self.has_decimal_commas = mark == "," and bool(matches(written, ",").any())
+        self.has_thousands = not doubt and bool(matches(written, rf"\d[{'.' if mark == ',' else ','} '’]\d").any())
+        if (bounds := numerals.is_bound).any():
+            pairs = zip(numerals.texts.filter(bounds).to_pylist()[:3], values[bounds], strict=False)
+            examples = ", ".join(f"{quoted(text)} as {number_label(value)}" for text, value in pairs)
+            self._note(f"has {counted(counts[bounds].sum(), 'value')} given as a bound, read as numbers: {examples}.")
+        if (units := numerals.has_unit).any():
+            example = f"{quoted(numerals.texts.filter(units)[0].as_py())} as {number_label(values[units][0])}"
+            self._note(
+                f"has {counted(counts[units].sum(), 'value')} with a per cent or currency sign, read without it: "
+                f"{example}.",
+                warn=bool((numerals.is_number & ~units).any()),
+            )
+        return values
+
+    def _categories(self, distinct: Distinct) -> pd.Categorical:
+        codes_by_key = {value_key(code): code for code in self.missing_codes}
+        spellings: dict[str, Counter[str]] = {}
+        keys: list[str | None] = []
+        for text, count in zip(distinct.texts.to_pylist(), distinct.counts().tolist(), strict=True):
+            whole = _WHOLE_WITH_ZEROS.fullmatch(text)
+            label = whole[1] if whole else _BOOLEANS.get(text.lower(), text)
+            key = label_key(label)
+            code = codes_by_key.get(value_key(label)) if codes_by_key else None
+            if code is not None and count:
+                self.codes_found[code] += count
+            is_value = count > 0 and code is None and key not in MISSING_WORDS
+            keys.append(key if is_value else None)
+            if is_value:
+                spellings.setdefault(key, Counter())[label] += count
+        places = {key: place for place, key in enumerate(sorted(spellings))}
+        labels = [max(sorted(spellings[key]), key=spellings[key].__getitem__) for key in places]
+        if merged := [
+            (label, spellings[key]) for key, label in zip(places, labels, strict=True) if len(spellings[key]) > 1
+        ]:
+            changed = sum(forms.total() - forms[label] for label, forms in merged)
+            self._note(f"has {counted(changed, 'value')} in another letter case, read as {listed(dict(merged), 5)}.")
+        codes = np.array([-1 if key is None else places[key] for key in keys], dtype=np.int64)
+        return pd.Categorical.from_codes(codes[distinct.codes], pd.Index(labels, dtype="str"))
+
+    def _note(self, text: str, warn: bool = False) -> None:
+        self.notes.append(Note(f"Column {quoted(self.name)} {text}", "warning" if warn else "info", self.name))
+
+
+def _among(keys: pa.Array, words: frozenset[str] | set[str]) -> Mask:
+    return np.asarray(pc.is_in(keys, pa.array(list(words), pa.string())), dtype=bool)
+
+
+def _is_measurement(is_number: Mask, is_word: Mask) -> bool:
+    return bool(is_number.sum() > max(FEW_NUMBERS, 3 * is_word.sum()))
+
+
+def _mostly_numbers(counts: Ints, is_number: Mask, is_word: Mask, is_bound: Mask) -> bool:
+    if 2 * is_bound.sum() >= is_number.sum():  # bands, such as "<65" and ">=65"
+        return False
+    numbers, words = counts[is_number].sum(), counts[is_word].sum()
+    strays_allowed = max(STRAY_SHARE * numbers, 1 if numbers >= 3 else 0)
+    return bool(words <= strays_allowed) or _is_measurement(is_number, is_word)

@@ -1,0 +1,119 @@
+"""Find the table in a grid of cells: its header below any titles, and the rows that are not patients."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from mosic_core.arrays import Mask
+from mosic_core.cohort.model import Note
+from mosic_core.cohort.numerals import looks_like_number
+from mosic_core.cohort.phrases import counted, listed, quoted
+from mosic_core.cohort.values import MISSING_WORDS
+from mosic_core.errors import InputError
+
+HEAD_ROWS = 200
+_MOST_TITLES = 30
+_MOST_FOOTNOTES = 20
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?|\(\d+ rows?( affected)?\)", re.IGNORECASE)
+
+Row = Sequence[str]
+
+
+def filled(row: Row) -> list[str]:
+    return [cell.strip() for cell in row if cell.strip()]
+
+
+def find_header(head: Sequence[Row]) -> tuple[int, list[Note]]:
+    """The place of the column names among the first rows."""
+    places = [place for place, row in enumerate(head) if filled(row)]
+    if not places:
+        raise InputError("The file is empty. Choose a file with a row of column names and one row per patient.")
+    sizes = sorted(len(filled(head[place])) for place in places)
+    width = sizes[len(sizes) * 3 // 4]
+    wide = [place for place in places if 2 * len(filled(head[place])) > width]
+    header = wide[0]
+    usual_length = Counter(len(head[place]) for place in reversed(places)).most_common(1)[0][0]
+    for place in (place for place in wide if header < place <= _MOST_TITLES):
+        is_fuller = len(filled(head[place])) > max(len(filled(row)) for row in head[header:place])
+        fits_better = len(head[place]) == usual_length != len(head[header])
+        stands_apart = not filled(head[place - 1])
+        if (is_fuller or fits_better or stands_apart) and _names_numbers(head[place], head[place + 1 :]):
+            header = place
+    if _is_data(head[header], head[header + 1 :]):
+        above = [place for place in places if place < header and len(head[place]) == len(head[header])]
+        if not above or len(filled(head[above[-1]])) < 2:
+            raise InputError(
+                f"The table seems to have no column names: its first row is {listed(filled(head[header]), 4)}. "
+                "Add a row that names each column."
+            )
+        header = above[-1]
+    titles = [" ".join(filled(head[place])) for place in places if place < header]
+    text = f"Skipped {counted(len(titles), 'title row')} above the column names: {listed(titles, 2)}."
+    return header, [Note(text)] if titles else []
+
+
+def _names_numbers(row: Row, below: Sequence[Row]) -> bool:
+    """Whether the row is all words, with numbers beneath some of them."""
+    names = filled(row)
+    if len(set(names)) < len(names) - 1 or any(map(looks_like_number, names)):
+        return False
+    numeric = [
+        name
+        for place, name in enumerate(row)
+        if (cells := [cell for cell in _column(below, place) if cell.casefold() not in MISSING_WORDS])
+        and sum(map(looks_like_number, cells)) > 0.8 * len(cells)
+    ]
+    return 2 * sum(name.strip().casefold() not in MISSING_WORDS for name in numeric) > len(numeric)
+
+
+def _is_data(row: Row, below: Sequence[Row]) -> bool:
+    names = filled(row)
+    numbers = [name for name in names if looks_like_number(name)]
+    if len(numbers) >= 3 and all(map(str.isdecimal, numbers)) and len({*np.diff([float(n) for n in numbers])}) == 1:
+        numbers = numbers if numbers[0] == numbers[1] else []  # columns named 0, 1, 2 or by year
+    recurring = [
+        name
+        for place, name in enumerate(map(str.strip, row))
+        if name and not looks_like_number(name) and _column([each for each in below if each != row], place).count(name)
+    ]
+    return 2 * (len(numbers) + len(recurring)) > len(names)
+
+
+def _column(rows: Sequence[Row], place: int) -> list[str]:
+    return [row[place].strip() for row in rows[:30] if place < len(row)]
+
+
+def data_rows(
+    header: Row, is_empty: Mask, may_be_header: Mask, row_at: Callable[[int], Row]
+) -> tuple[Mask, list[Note]]:
+    """Which rows below the header are patients, rather than gaps, repeats of the header or footnotes."""
+    keep, notes = ~is_empty, []
+    if is_empty.any():
+        notes.append(Note(f"Skipped {counted(is_empty.sum(), 'empty row')}."))
+    names = filled(header)
+    if repeats := [place for place in np.flatnonzero(may_be_header).tolist() if filled(row_at(place)) == names]:
+        keep[repeats] = False
+        notes.append(Note(f"Skipped {counted(len(repeats), 'repeat')} of the column names."))
+    last = np.flatnonzero(keep)[1:][-_MOST_FOOTNOTES:].tolist()
+    footnotes: list[int] = []
+    remarks: list[int] = []
+    for place in reversed(last):
+        row = row_at(place)
+        cells = filled(row)
+        is_total = bool(_TOTAL.fullmatch(cells[0])) and not any(
+            cells[0] in filled(row_at(other)) for other in last if other < place
+        )
+        is_remark = len(names) > 2 and len(cells) == 1 and bool(row[0].strip()) and not looks_like_number(cells[0])
+        if not is_total and not is_remark:
+            break
+        remarks.append(place)
+        # A lone word may be a patient with only an ID; a footnote is a phrase or stands apart.
+        if is_total or is_empty[place - 1] or cells[0].startswith("#") or cells[0].count(" ") >= 2:
+            footnotes = list(remarks)
+    if footnotes:
+        keep[footnotes] = False
+        first = quoted(" ".join(filled(row_at(footnotes[-1]))))
+        notes.append(Note(f"Skipped {counted(len(footnotes), 'row')} of totals or remarks below the table: {first}."))
+    return keep, notes

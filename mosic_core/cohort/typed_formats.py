@@ -1,0 +1,73 @@
+"""Formats whose columns carry their own types: DataFrames, Parquet, Stata, SPSS and SAS."""
+
+import io
+from typing import Any
+
+import pandas as pd
+
+from mosic_core.cohort.capacity import check_shape, check_unpacked_size
+from mosic_core.cohort.cells import text_of
+from mosic_core.cohort.raw import RawColumn, RawTable
+from mosic_core.errors import InputError
+
+_READSTAT = {"Stata": "read_dta", "SPSS": "read_sav", "SAS": "read_sas7bdat", "SAS transport": "read_xport"}
+
+
+def read_frame(frame: pd.DataFrame) -> RawTable:
+    """Rows are taken by position. A named index is data, such as a patient ID; any other is ignored."""
+    check_shape(*frame.shape)
+    columns = [
+        RawColumn(text_of(name), pd.Series(frame.index.get_level_values(level)))
+        for level, name in enumerate(frame.index.names)
+        if name is not None and name not in frame.columns
+    ]
+    for place, name in enumerate(frame.columns):
+        title = " ".join(map(text_of, name)) if isinstance(name, tuple) else text_of(name)
+        columns.append(RawColumn(title, frame.iloc[:, place].reset_index(drop=True)))
+    return RawTable(columns)
+
+
+def read_parquet(data: bytes) -> RawTable:
+    import pyarrow as pa
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+    about = file.metadata
+    check_shape(about.num_rows, about.num_columns)
+    check_unpacked_size(sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups)))
+    table = file.read()
+    return RawTable(
+        [
+            RawColumn(name, column.to_pandas(integer_object_nulls=True))
+            for name, column in zip(table.column_names, table.columns, strict=True)
+            if not name.startswith("__index_level_")
+        ]
+    )
+
+
+def read_statistical(data: bytes, package: str, encoding: str | None) -> RawTable:
+    import pyreadstat
+
+    read = getattr(pyreadstat, _READSTAT[package])
+    _, about = _decoded(read, data, encoding, metadataonly=True)
+    check_shape(about.number_rows or 0, about.number_columns)
+    frame, about = _decoded(read, data, encoding)
+    columns = []
+    for place, name in enumerate(about.column_names):
+        cells = frame.iloc[:, place]
+        if about.readstat_variable_types.get(name) == "float" and cells.dtype.kind == "f":
+            cells = cells.astype("float32")
+        labels = about.variable_value_labels.get(name, {})
+        columns.append(RawColumn(name or "", cells, about.column_names_to_labels.get(name), labels))
+    return RawTable(columns)
+
+
+def _decoded(read: Any, data: bytes, encoding: str | None, **options: bool) -> tuple[pd.DataFrame, Any]:
+    try:
+        return read(io.BytesIO(data), encoding=encoding, **options)
+    except Exception as error:
+        if isinstance(error, UnicodeError) or "encoding" in str(error) or "character set" in str(error):
+            raise InputError(
+                "The text in this file cannot be decoded. Name its encoding (--encoding), such as cp1252 or utf-8."
+            ) from None
+        raise
