@@ -1,0 +1,1 @@
+"""Whether to believe a rule: held-out estimates, tests, balance, sensitivity, SHAP and stability."""

@@ -1,0 +1,1 @@
+"""The limit language, its linear form, and whether limits can hold together."""

@@ -1,0 +1,116 @@
+"""A limit, and the numbers that it puts on each patient."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from mosic_core.arrays import Floats, Ints, Mask
+from mosic_core.errors import InputError
+from mosic_core.limits.conditions import UNKNOWN, Condition, check_condition, numeric_column, tests_in, truth
+
+Statistic = Literal["share", "mean", "sum", "exclude"]
+
+
+@dataclass(frozen=True)
+class Limit:
+    """`low <= statistic(subject) <= high` over the subgroup. An exclusion is a share of at most zero."""
+
+    text: str
+    statistic: Statistic
+    subject: Condition | str  # a column's name for mean and sum
+    low: float | None
+    high: float | None
+
+    @property
+    def is_band(self) -> bool:
+        return self.low is not None and self.high is not None
+
+    @property
+    def purpose(self) -> Literal["safety", "budget", "fairness"]:
+        return "budget" if self.statistic == "sum" else "fairness" if self.is_band else "safety"
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        if isinstance(self.subject, str):
+            return (self.subject,)
+        return tuple(dict.fromkeys(test.column for test in tests_in(self.subject)))
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """A limit laid on a sample: what each patient adds, and the bounds for a sample of this size."""
+
+    limit: Limit
+    values: Floats
+    counted: Mask  # a band leaves out the unknown
+    missing: Mask
+    low: float | None
+    high: float | None
+
+    def among(self, rows: Mask) -> "Measure":
+        """The same limit on some of the rows, with a budget prorated."""
+        factor = float(rows.mean()) if self.limit.statistic == "sum" else 1.0
+        low, high = (None if bound is None else bound * factor for bound in (self.low, self.high))
+        return Measure(self.limit, self.values[rows], self.counted[rows], self.missing[rows], low, high)
+
+    def value(self, members: Mask) -> float | None:
+        values = self.values[members & self.counted]
+        if self.limit.statistic == "sum":
+            return float(values.sum())
+        return float(values.mean()) if len(values) else None
+
+    def standard_error(self, weights: Floats | Mask, patient: Ints, bound: float) -> float:
+        """Of the statistic in a sample like this one, when its true value lies on the bound."""
+        weights = weights * self.counted.astype(float)
+        total = weights.sum()
+        if total == 0:
+            return 0.0
+        if self.limit.statistic == "sum":
+            added = weights * self.values
+            return float(np.linalg.norm(np.bincount(patient, added - added.mean())))
+        if self.limit.statistic == "mean":
+            variance = np.average((self.values - np.average(self.values, weights=weights)) ** 2, weights=weights)
+        else:
+            variance = max(bound * (1 - bound), 0.0)
+        # A patient's repeated rows are taken to be alike, so they count for less than their number.
+        independent = total**2 / np.sum(np.bincount(patient, weights) ** 2)
+        return float(np.sqrt(variance / independent))
+
+
+def check_limit(limit: Limit, frame: pd.DataFrame) -> None:
+    try:
+        if isinstance(limit.subject, str):
+            numeric_column(frame, limit.subject)
+        else:
+            check_condition(limit.subject, frame)
+    except InputError as error:
+        raise InputError(f"The limit “{limit.text}” cannot be used. {error}") from None
+
+
+def measure(limit: Limit, frame: pd.DataFrame, share_of_cohort: float = 1.0) -> Measure:
+    """Lay the limit on these rows. A budget is prorated by `share_of_cohort`.
+
+    A missing value counts against a one-sided limit: as the condition's bad answer, or as the worst value in these rows.
+    """
+    if isinstance(limit.subject, str):
+        values = frame[limit.subject].to_numpy(dtype=float)
+        missing = np.isnan(values)
+        known = values[~missing]
+        if len(known) == 0:
+            raise InputError(f"The limit “{limit.text}” has no known values to go by. Use another column.")
+        worst = known.min() if limit.high is None else known.max()
+    else:
+        values = truth(limit.subject, frame)
+        missing = values == UNKNOWN
+        worst = 0.0 if limit.high is None else 1.0
+    factor = share_of_cohort if limit.statistic == "sum" else 1.0
+    return Measure(
+        limit=limit,
+        values=np.where(missing, worst, values),
+        counted=~missing if limit.is_band else np.ones(len(values), dtype=bool),
+        missing=missing,
+        low=None if limit.low is None else limit.low * factor,
+        high=None if limit.high is None else limit.high * factor,
+    )

@@ -1,0 +1,177 @@
+"""A rule is criteria, exclusions and an overlap gate, with all that is needed to apply them to raw columns."""
+
+import json
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError, model_validator
+
+from mosic_core.arrays import Mask
+from mosic_core.cohort.encoding import CategoryColumn, Column, values_of
+from mosic_core.cohort.model import Kind, Table, label_key
+from mosic_core.cohort.reader import read_table
+from mosic_core.errors import InputError
+from mosic_core.limits.conditions import Compare, OneOf, tests_in
+from mosic_core.limits.limit import Limit, measure
+from mosic_core.limits.parser import parse_limit
+from mosic_core.rule.criteria import Criteria
+from mosic_core.rule.gate import Gate
+from mosic_core.settings import Frozen, Reading, explain
+
+FORMAT = 1
+MAX_RULE_BYTES = 100 * 2**20
+
+
+class Context(Frozen):
+    """Where the rule comes from, for its readers."""
+
+    cohort: str
+    simulated: bool
+    treatment: str
+    treated: str
+    control: str
+    outcome: str
+    better: Literal["higher", "lower"]
+    limits: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Membership:
+    meets_criteria: Mask  # exclusions included
+    in_overlap: Mask
+
+    @property
+    def in_subgroup(self) -> Mask:
+        return self.meets_criteria & self.in_overlap
+
+    def to_frame(self) -> pd.DataFrame:
+        flags = {"meets_criteria": self.meets_criteria, "in_overlap": self.in_overlap, "in_subgroup": self.in_subgroup}
+        return pd.DataFrame({"row": np.arange(1, len(self.in_overlap) + 1), **flags}).astype(int)
+
+
+class Rule(Frozen):
+    format: Literal[1] = 1
+    context: Context
+    missing_codes: tuple[str, ...]
+    criteria: Criteria
+    exclusions: tuple[str, ...]  # in the limit language
+    exclusion_columns: tuple[tuple[str, Kind], ...]
+    gate: Gate | None
+    columns: tuple[Column, ...]
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        self.criteria.uses(self.columns)
+        if self.gate and len(self.gate.weights) not in (0, sum(column.width for column in self.columns)):
+            raise ValueError("the gate's weights do not match its columns")
+        kinds = {column.name: column.kind for column in self.columns}
+        if len(kinds) < len(self.columns) or any(
+            kinds.get(name, kind) != kind for name, kind in self.exclusion_columns
+        ):
+            raise ValueError("a column is described twice")
+        for limit in self.exclusion_limits:
+            _check_exclusion(limit, dict(self.exclusion_columns))
+        return self
+
+    @property
+    def exclusion_limits(self) -> list[Limit]:
+        return [parse_limit(text) for text in self.exclusions]
+
+    @property
+    def needs(self) -> dict[str, Kind]:
+        """The columns that a file must have."""
+        used = self.criteria.uses(self.columns)
+        all_count = self.gate is not None and bool(self.gate.weights)
+        kinds: dict[str, Kind] = {col.name: col.kind for col in self.columns if all_count or col.name in used}
+        return kinds | dict(self.exclusion_columns)
+
+    def apply(self, cohort: str | Path | pd.DataFrame) -> pd.DataFrame:
+        """`row`, `meets_criteria`, `in_overlap` and `in_subgroup` for every row of a file or DataFrame."""
+        table = self.read(cohort)
+        for text in self.cautions(table):
+            warnings.warn(text, stacklevel=2)
+        return self.membership(table.frame).to_frame()
+
+    def read(
+        self, source: str | Path | bytes | pd.DataFrame, reading: Reading | None = None, name: str | None = None
+    ) -> Table:
+        """Read new patients as the rule's own cohort was read."""
+        reading = reading or Reading()
+        reading = reading.but(missing=tuple(dict.fromkeys(self.missing_codes + reading.missing)))
+        table = read_table(source, reading, name=name, kinds=self.needs)
+        if absent := [f"“{column}”" for column in self.needs if column not in table.frame]:
+            raise InputError(
+                f"The rule needs {', '.join(absent[:10])}{' and more' if len(absent) > 10 else ''}, which the file "
+                "lacks. Add or rename the columns; single values may be left empty."
+            )
+        return table
+
+    def cautions(self, table: Table) -> list[str]:
+        """What is doubtful in the columns that the rule reads."""
+        needs = self.needs
+        cautions = [note.text for note in table.notes if note.level != "info" and note.column in (None, *needs)]
+        for column in self.columns:
+            if isinstance(column, CategoryColumn) and column.name in needs:
+                given, known = table.frame[column.name], {label_key(label) for label in column.categories}
+                if new := [label for label in given.cat.categories if label_key(label) not in known]:
+                    cautions.append(
+                        f"“{column.name}” has categories that the rule never saw ({', '.join(new[:5])}) in "
+                        f"{given.isin(new).sum():,} rows. They are treated as missing; check their spelling."
+                    )
+        return cautions
+
+    def membership(self, frame: pd.DataFrame) -> Membership:
+        """For a frame that has been read, as in a Table or a Cohort."""
+        values = values_of(frame[list(self.needs)], self.columns)
+        meets = self.criteria.score(values, self.columns) > self.criteria.cutoff
+        for limit in self.exclusion_limits:
+            meets &= measure(limit, frame).values == 0
+        overlap = self.gate.passes(self.gate.logit(values, self.columns)) if self.gate else np.ones_like(meets)
+        return Membership(meets, overlap)
+
+    def to_json(self) -> str:
+        return self.model_dump_json(indent=1) + "\n"
+
+
+def _check_exclusion(limit: Limit, kinds: dict[str, Kind]) -> None:
+    if limit.statistic != "exclude" or isinstance(limit.subject, str):
+        raise ValueError(f"“{limit.text}” is not an exclusion")
+    for test in tests_in(limit.subject):
+        numeric = isinstance(test, Compare)
+        textual = isinstance(test, OneOf) and any(value.number is None for value in test.values)
+        if kinds.get(test.column) not in (
+            ["number"] if numeric else ["category"] if textual else ["number", "category"]
+        ):
+            raise ValueError(f"“{limit.text}” does not match the rule's columns")
+
+
+def load_rule(path: str | Path) -> Rule:
+    """Open a `rule.json`."""
+    try:
+        with Path(path).open("rb") as file:
+            return parse_rule(file.read(MAX_RULE_BYTES + 1))
+    except OSError as error:
+        raise InputError(f"The rule “{path}” cannot be opened ({error.strerror}). Check the path.") from None
+
+
+def parse_rule(content: bytes) -> Rule:
+    remedy = "Export the rule again, and do not edit the file."
+    if len(content) > MAX_RULE_BYTES:
+        raise InputError(f"The file is larger than any rule ({MAX_RULE_BYTES // 2**20} MB). Choose a rule.json.")
+    try:
+        fields = json.loads(content)
+    except (ValueError, RecursionError):
+        raise InputError(f"The rule file is not valid JSON. {remedy}") from None
+    version = fields.get("format") if isinstance(fields, dict) else None
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"The rule has format {version}, from a newer MOSIC; this one reads {FORMAT}. Update MOSIC.")
+    if version != FORMAT or "criteria" not in fields:
+        raise InputError("The file is not a MOSIC rule. Choose the rule.json that was exported.")
+    try:
+        return Rule.model_validate(fields)
+    except ValidationError as error:
+        raise InputError(f"The rule file is damaged: {explain(error)}. {remedy}") from None

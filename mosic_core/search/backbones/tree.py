@@ -1,0 +1,36 @@
+"""A single decision tree."""
+
+import numpy as np
+
+from mosic_core.limits.programme import Relaxation
+from mosic_core.progress import Progress, portion
+from mosic_core.rule.criteria import Tree
+from mosic_core.search.finish_tree import finish_tree
+from mosic_core.search.gradtree import train_trees
+from mosic_core.search.leaves import with_leaves
+from mosic_core.search.problem import Problem
+from mosic_core.search.readable import readable_tree
+from mosic_core.search.trace import Searched
+from mosic_core.settings import SearchSettings
+
+_RESTARTS = 4
+_WARM_ROWS = 1000  # γ-GDA only proposes the starts; finishing then works on all rows
+_WARM_STEPS = 30
+
+
+def search(problem: Problem, warm: Relaxation | None, progress: Progress) -> Searched | None:
+    model, descent = train_trees(problem, warm, _RESTARTS, 1, _WARM_ROWS, _WARM_STEPS, portion(progress, 0, 0.3))
+    starts = [with_leaves(heap, logits > 0) for heap, logits in (model.hardened(r, 0) for r in range(_RESTARTS))]
+    if warm is None:
+        best = int(descent.merit.argmax())
+        tree, phases = starts[best], [descent.phases[best]]
+    elif finished := finish_tree(problem, starts, warm, portion(progress, 0.3, 1)):
+        tree, phases = finished.tree, [descent.phases[finished.start], finished.phase]
+    else:
+        return None
+    left_is_in = np.tile([1.0, 0.0], (len(tree.column) + 1) // 2)
+    return Searched(Tree(root=readable_tree(tree, left_is_in, problem.bins, problem.eligible)), tuple(phases))
+
+
+def optimism(settings: SearchSettings) -> float:
+    return 0.25 * settings.depth

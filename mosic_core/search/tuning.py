@@ -1,0 +1,48 @@
+"""Five-fold tuning over the paper's grids, one setting at a time, on training rows only."""
+
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from mosic_core.progress import Progress
+from mosic_core.search.find import find_rule
+from mosic_core.search.training import Training
+from mosic_core.settings import SearchSettings
+from mosic_core.threads import parallel_map
+
+DEPTHS = (3, 5, 7)
+WIDTHS = (50, 100, 200)
+BETAS = (1e-2, 1e-3, 1e-4, 1e-5)
+
+
+def tune(training: Training, settings: SearchSettings, progress: Progress) -> SearchSettings:
+    """The settings whose rules have the highest plain score in the folds that they were not trained on."""
+    grids: dict[str, tuple[Any, ...]] = {"width": WIDTHS} if settings.model == "mlp" else {"depth": DEPTHS}
+    grids["beta"] = BETAS
+    if training.copies is not None:
+        grids["denoise"] = (True, False)
+    tried = 0
+
+    @cache
+    def validated(candidate: SearchSettings) -> float:
+        nonlocal tried
+        fraction, tried = tried / sum(map(len, grids.values())), tried + 1
+
+        def fold_score(fold: int) -> float:
+            inside = training.take(np.flatnonzero(training.fold != fold))
+            if inside.copies is not None:  # only this fold's denoised score has not seen the validation rows
+                inside = replace(inside, copies=inside.copies[[fold]])
+            found = find_rule(inside, candidate, lambda *_: progress(fraction, "Tuning by cross-validation"))
+            if found is None:
+                return -np.inf
+            members = found.rule.membership(training.frame).in_subgroup & (training.fold == fold)
+            return float(training.raw[members].mean()) if members.any() else -np.inf
+
+        return float(np.mean(parallel_map(fold_score, np.unique(training.fold).tolist())))
+
+    best = settings.but(tune=False)
+    for name, grid in grids.items():
+        best = max([best.but(**{name: value}) for value in grid], key=validated)
+    return best
