@@ -57,6 +57,7 @@ class Rule(Frozen):
     format: Literal[1] = 1
     context: Context
     missing_codes: tuple[str, ...]
+    bounded_columns: tuple[str, ...] = ()  # those in which the cohort had values such as "> 89"
     criteria: Criteria
     exclusions: tuple[str, ...]  # in the limit language
     exclusion_columns: tuple[tuple[str, Kind], ...]
