@@ -1,6 +1,5 @@
 """Decide whether a column holds numbers or categories, and read it as that."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -13,18 +12,17 @@ import pyarrow.compute as pc
 
 from mosic_core.arrays import Floats, Ints, Mask
 from mosic_core.cohort import cells
+from mosic_core.cohort.categories import near_twins, read_categories
 from mosic_core.cohort.cells import Distinct
 from mosic_core.cohort.model import Kind, Note, label_key
 from mosic_core.cohort.numerals import Convention, Numerals, matches
 from mosic_core.cohort.phrases import counted, listed, quoted
 from mosic_core.cohort.raw import RawColumn
-from mosic_core.cohort.values import MISSING_WORDS, PLACEHOLDERS, as_number, number_label, tidy, value_key
+from mosic_core.cohort.values import MISSING_WORDS, PLACEHOLDERS, as_number, number_label, tidy
 from mosic_core.errors import InputError
 
 STRAY_SHARE = 0.02  # of cells that may be words in a column with few distinct numbers
 FEW_NUMBERS = 10  # up to this many distinct numbers can be codes beside words, as in 1, 2, 3a, 3b
-_WHOLE_WITH_ZEROS = re.compile(r"(-?[0-9]+)[.,](?:0{1,2}|0{4,})")
-_BOOLEANS = {"true": "True", "false": "False"}
 
 
 @dataclass
@@ -140,29 +138,15 @@ class ColumnReader:
         return values
 
     def _categories(self, distinct: Distinct) -> pd.Categorical:
-        codes_by_key = {value_key(code): code for code in self.missing_codes}
-        spellings: dict[str, Counter[str]] = {}
-        keys: list[str | None] = []
-        for text, count in zip(distinct.texts.to_pylist(), distinct.counts().tolist(), strict=True):
-            whole = _WHOLE_WITH_ZEROS.fullmatch(text)
-            label = whole[1] if whole else _BOOLEANS.get(text.lower(), text)
-            key = label_key(label)
-            code = codes_by_key.get(value_key(label)) if codes_by_key else None
-            if code is not None and count:
-                self.codes_found[code] += count
-            is_value = count > 0 and code is None and key not in MISSING_WORDS
-            keys.append(key if is_value else None)
-            if is_value:
-                spellings.setdefault(key, Counter())[label] += count
-        places = {key: place for place, key in enumerate(sorted(spellings))}
-        labels = [max(sorted(spellings[key]), key=spellings[key].__getitem__) for key in places]
-        if merged := [
-            (label, spellings[key]) for key, label in zip(places, labels, strict=True) if len(spellings[key]) > 1
-        ]:
-            changed = sum(forms.total() - forms[label] for label, forms in merged)
-            self._note(f"has {counted(changed, 'value')} in another letter case, read as {listed(dict(merged), 5)}.")
-        codes = np.array([-1 if key is None else places[key] for key in keys], dtype=np.int64)
-        return pd.Categorical.from_codes(codes[distinct.codes], pd.Index(labels, dtype="str"))
+        categories = read_categories(distinct, self.missing_codes)
+        self.codes_found += categories.codes_found
+        if respelt := categories.respelt:
+            self._note(f"has {counted(respelt.total(), 'value')} in another letter case, read as {listed(respelt, 5)}.")
+        if twins := near_twins(categories.values.categories):
+            self._note(
+                f"has both {listed(twins)}, read as two categories. Correct one if they are the same.", warn=True
+            )
+        return categories.values
 
     def _note(self, text: str, warn: bool = False) -> None:
         self.notes.append(Note(f"Column {quoted(self.name)} {text}", "warning" if warn else "info", self.name))

@@ -39,8 +39,8 @@ def read_delimited(data: bytes, encoding: str | None) -> RawTable:
     except csv.Error:
         raise InputError(f"{_UNCLOSED}, or a cell is longer than 100,000 characters. Correct that cell.") from None
     if b'"' in data:
-        _check_quotes(header, columns, dialect.separator)
-    first = next(place for place, name in enumerate(header) if name.strip())
+        _check_quotes(data, header, columns, dialect.separator)
+    first = header.index(next(name for name in header if name.strip()))
     may_be_header = np.asarray(pc.equal(columns[first], header[first]), dtype=bool)
     keep, skipped = data_rows(
         header, _empty_rows(columns), may_be_header, lambda row: [column[row].as_py() for column in columns]
@@ -57,12 +57,13 @@ def _lines(data: bytes) -> Iterator[str]:
 
 
 def _split(data: bytes, dialect: Dialect, notes: list[Note]) -> tuple[list[str], list[pa.ChunkedArray]]:
-    head, line_ends = [], []
+    head: list[list[str]] = []
+    line_ends = []
     reader = dialect.rows(_lines(data))
     for row in islice(reader, HEAD_ROWS):
         check_shape(0, len(filled(row)))
-        is_comment = bool(row) and row[0].startswith("# ") and len(row) == 1 and not any(map(filled, head))
-        head.append([] if is_comment or (row and row[0] == "sep=") else row)
+        is_comment = bool(row) and row[0].startswith(("# ", "##")) and len(row) == 1
+        head.append([] if is_comment or row[:1] == ["sep="] else row)
         line_ends.append(reader.line_num)  # type: ignore[attr-defined]
     place, titles = find_header(head)
     notes += titles
@@ -137,17 +138,18 @@ def _split_ragged(
     return [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
 
 
-def _check_quotes(header: list[str], columns: list[pa.ChunkedArray], separator: str) -> None:
+def _check_quotes(data: bytes, header: list[str], columns: list[pa.ChunkedArray], separator: str) -> None:
     """A stray quotation mark silently swallows the following patients into one cell."""
-    if len(header) < 2 or separator == " ":
-        return
-    mark = re.escape(separator)
     for name, column in zip(header, columns, strict=True):
-        lengths = pc.binary_length(column)
-        for cell in column.filter(pc.greater(lengths, len(header))).to_pylist() if _has_breaks(column) else ():
+        if not _has_breaks(column):
+            continue
+        for cell in column.filter(pc.match_substring_regex(column, r"[\r\n]")).to_pylist():
             lines = cell.splitlines()[1:]
-            whole_rows = sum(len(re.findall(mark, line)) >= len(header) - 1 for line in lines)
-            if whole_rows >= max(len(lines) - 1, 1 if len(header) > 4 else 3):
+            whole_rows = sum(line.count(separator) >= len(header) - 1 for line in lines)
+            # Prose has a few commas and many spaces, so lines of it can pass for the rows of a narrow table.
+            has_rows = separator != " " and len(header) > 2 and whole_rows >= max(len(lines) - 1, 1 + (len(header) < 5))
+            tail = cell.rpartition('"')[2]
+            if has_rows or (tail.strip() and data.endswith(f'"{tail}'.encode())):
                 raise InputError(
                     f"{_UNCLOSED} in column {quoted(name)}, at {quoted(cell, 30)}, so that the rows after it run "
                     "together. Remove or close it."

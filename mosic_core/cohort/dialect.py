@@ -13,7 +13,7 @@ from mosic_core.cohort.numerals import looks_like_number
 
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}
 _SAMPLE_CELLS = 30
-_UNSPLIT = re.compile(r'[\t;|,"]|\d \S|\S \d')
+_UNSPLIT = re.compile(r'[\t;|"]|,(?! )|\d \d')
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Dialect:
 
     def rows(self, lines: Iterable[str]) -> Iterator[list[str]]:
         if self.separator == " " and self.padded:
-            lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+            lines = (line.strip(" \r\n") + "\n" for line in lines)
         return csv.reader(lines, delimiter=self.separator, skipinitialspace=self.padded)
 
 

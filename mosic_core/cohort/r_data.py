@@ -29,7 +29,7 @@ def read_r(data: bytes, wanted: str | None, encoding: str | None) -> RawTable:
 
 def _frames(data: bytes, encoding: str | None) -> dict[str, RawTable]:
     """The data frames by name. The one in an .rds file has none."""
-    import rdata
+    from mosic_core.cohort.r_parser import CachingConverter, parse
 
     constructors = {
         "data.frame": _data_frame,
@@ -41,10 +41,9 @@ def _frames(data: bytes, encoding: str | None) -> dict[str, RawTable]:
     }
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about classes, such as tibble's, that fall back to their base class
-        parsed = rdata.parser.parse_data(data, extension=".rda" if data.startswith(b"RD") else ".rds")
-        content = rdata.conversion.convert(
-            parsed, constructor_dict=constructors, default_encoding=encoding or parsed.extra.encoding or "utf-8"
-        )
+        parsed = parse(data)
+        encoding = encoding or parsed.extra.encoding or "utf-8"
+        content = CachingConverter(constructor_dict=constructors, default_encoding=encoding).convert(parsed)
     objects = content if isinstance(content, dict) else {"": content}
     frames = {str(name): value for name, value in objects.items() if isinstance(value, RawTable)}
     if not frames:

@@ -44,6 +44,7 @@ def read_table(
     labels = {name: tidy(column.label) for name, column in zip(names, raw.columns, strict=True) if column.label}
     convention = Convention.of((text_sample(column.cells) for column in raw.columns), reading.decimal, raw.separator)
     kind_by_name = {find_name(column, names): kind for column, kind in (kinds or {}).items()}
+    kind_by_name.update((kinds or {}).items())  # an exact name outranks one in another letter case
     codes = _missing_codes(reading.missing, names)
     readers = [ColumnReader(column, kind_by_name.get(column), codes[column], convention) for column in names]
     # Popping frees each column's text as soon as it has been read.

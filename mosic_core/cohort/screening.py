@@ -93,9 +93,9 @@ def _screen_categories(name: str, column: pd.Series) -> str | None:
     numbered = sum(any(map(str.isdigit, label)) for label in sample)
     if dates >= 0.8 * len(sample) or (_is_named_as_date(name) and len(labels) > 12 and numbered >= 0.8 * len(sample)):
         return DATE
-    is_wordy = np.mean([label.count(" ") for label in sample]) >= 1.5
+    is_wordy = np.mean([" " in label for label in sample]) >= 0.5
     if len(labels) >= 10 and len(labels) > 0.5 * column.count():
-        return FREE_TEXT if is_wordy else IDENTIFIER
+        return FREE_TEXT if is_wordy and not is_named_as_id(name) else IDENTIFIER
     if len(labels) > 20 and is_named_as_patient(name):
         return IDENTIFIER
     if len(labels) > MAX_CATEGORIES:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mosic_core.arrays import Mask
 from mosic_core.cohort.model import Cohort, Note, kind_of
 from mosic_core.cohort.phrases import counted, quoted
 from mosic_core.errors import InputError
@@ -15,7 +16,7 @@ LARGEST_VALUE = 1e30  # the networks compute in single precision
 def check_arms(cohort: Cohort) -> list[Note]:
     notes = []
     for rows, arm in _arms(cohort):
-        patients = np.count_nonzero(np.bincount(cohort.patient[rows]))
+        patients = int(np.count_nonzero(np.bincount(cohort.patient[rows])))
         found = f"The {arm} has {counted(patients, 'patient')} with a known outcome"
         if patients < MIN_PER_ARM:
             raise InputError(
@@ -80,7 +81,7 @@ def check_covariates(cohort: Cohort) -> list[Note]:
     return []
 
 
-def _arms(cohort: Cohort) -> list[tuple[np.ndarray, str]]:
+def _arms(cohort: Cohort) -> list[tuple[Mask, str]]:
     return [
         (cohort.treated, f"treated arm ({quoted(cohort.treated_label)})"),
         (~cohort.treated, f"control arm ({quoted(cohort.control_label)})"),

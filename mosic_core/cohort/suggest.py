@@ -102,7 +102,7 @@ def _outcome(table: Table, levels: dict[str, list[str]]) -> str | None:
         if not ranks or (not labels and kind_of(table.frame[name]) == "category"):
             return None
         # An outcome at a stated time, such as day 30, is more often the planned one.
-        return min(ranks), len(labels) != 2, not any(word.isdigit() for word in words_of(name))
+        return min(ranks), len(labels) != 2, not re.search(r"\d\d", name)
 
     strengths = {name: found for name in levels if (found := strength(name))}
     return min(strengths, key=strengths.__getitem__, default=None)

@@ -1,6 +1,8 @@
 """Formats whose columns carry their own types: DataFrames, Parquet, Stata, SPSS and SAS."""
 
 import io
+import subprocess
+import sys
 from typing import Any
 
 import pandas as pd
@@ -11,6 +13,10 @@ from mosic_core.cohort.raw import RawColumn, RawTable
 from mosic_core.errors import InputError
 
 _READSTAT = {"Stata": "read_dta", "SPSS": "read_sav", "SAS": "read_sas7bdat", "SAS transport": "read_xport"}
+_REHEARSAL = """
+import io, sys, pyreadstat
+getattr(pyreadstat, sys.argv[1])(io.BytesIO(sys.stdin.buffer.read()), row_limit=100, output_format="dict")
+"""
 
 
 def read_frame(frame: pd.DataFrame) -> RawTable:
@@ -36,6 +42,7 @@ def read_parquet(data: bytes) -> RawTable:
     check_shape(about.num_rows, about.num_columns)
     check_unpacked_size(sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups)))
     table = file.read()
+    table.validate(full=True)
     return RawTable(
         [
             RawColumn(name, column.to_pandas(integer_object_nulls=True))
@@ -48,7 +55,10 @@ def read_parquet(data: bytes) -> RawTable:
 def read_statistical(data: bytes, package: str, encoding: str | None) -> RawTable:
     import pyreadstat
 
+    if package == "SAS transport" and len(data) % 80:  # it states no row count, so a lost end would go unnoticed
+        raise ValueError("it ends within a record")
     read = getattr(pyreadstat, _READSTAT[package])
+    _rehearse(data, _READSTAT[package])
     _, about = _decoded(read, data, encoding, metadataonly=True)
     check_shape(about.number_rows or 0, about.number_columns)
     frame, about = _decoded(read, data, encoding)
@@ -60,6 +70,13 @@ def read_statistical(data: bytes, package: str, encoding: str | None) -> RawTabl
         labels = about.variable_value_labels.get(name, {})
         columns.append(RawColumn(name or "", cells, about.column_names_to_labels.get(name), labels))
     return RawTable(columns)
+
+
+def _rehearse(data: bytes, function: str) -> None:
+    """A damaged header can crash ReadStat, and the dashboard with it, so another process tries the file first."""
+    trial = subprocess.run([sys.executable, "-P", "-c", _REHEARSAL, function], input=data, capture_output=True)
+    if trial.returncode not in (0, 1):  # 1 is an ordinary exception, which the real reading will report
+        raise ValueError("its header is corrupt")
 
 
 def _decoded(read: Any, data: bytes, encoding: str | None, **options: bool) -> tuple[pd.DataFrame, Any]:

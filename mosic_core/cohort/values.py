@@ -2,6 +2,7 @@
 
 import math
 import re
+import string
 import unicodedata
 
 import numpy as np
@@ -23,12 +24,14 @@ PLACEHOLDERS = frozenset(
 _YES = frozenset(("1", "true", "t", "yes", "y"))
 _NO = frozenset(("0", "false", "f", "no", "n"))
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\ufeff\u200b\u200e\u200f\u2060"))
+_FULL_WIDTH = {ord(plain) + 0xFEE0: plain for plain in string.ascii_letters + string.digits + ".-"}
+_RESPELLINGS = _INVISIBLE | _FULL_WIDTH
 _PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def tidy(text: str) -> str:
-    """Without stray or invisible spaces, and with accents in one Unicode form."""
-    return " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
+    """Without stray or invisible spaces, and with accents, letters and digits in one Unicode form."""
+    return " ".join(unicodedata.normalize("NFC", text.translate(_RESPELLINGS)).split())
 
 
 def number_label(number: float) -> str:
