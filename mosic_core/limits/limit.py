@@ -92,7 +92,7 @@ def check_limit(limit: Limit, frame: pd.DataFrame) -> None:
 def measure(limit: Limit, frame: pd.DataFrame, share_of_cohort: float = 1.0) -> Measure:
     """Lay the limit on these rows. A budget is prorated by `share_of_cohort`.
 
-    A missing value counts against a one-sided limit: as the condition's bad answer, or as the worst value in these rows.
+    A missing value counts against a one-sided limit: as the condition's bad answer, or as these rows' worst value.
     """
     if isinstance(limit.subject, str):
         values = frame[limit.subject].to_numpy(dtype=float)

@@ -10,6 +10,7 @@ from mosic_core.search.sweep import (
     VARIANCE,
     Data,
     Heap,
+    change_table,
     choose_split,
     compiled,
     merit,
@@ -134,7 +135,7 @@ def _regrow(tree: Heap, top: int, data: Data, columns: Ints, prices: Floats, rng
     min_leaf = max(data.min_leaf * kept // max(count, 1), 1)
     scaled = Data(data.codes, data.counts, data.categorical, data.weights, data.bounds, min_leaf)
     at_node = np.full(kept, top)
-    rows, change = np.empty(kept, dtype=np.int64), np.empty((kept, width))
+    rows, change = np.empty(kept, dtype=np.uint32), change_table(kept, width)
     for node in range(top, nodes):
         ancestor = node
         while ancestor > top:

@@ -16,7 +16,7 @@ from mosic_core.search.trace import Phase, finishing_phase
 from mosic_core.threads import parallel_map
 
 _EXPLORED_ROWS = 12_000
-_ROUNDS = {1: 10, 2: 30, 3: 40}  # per start, by depth; deeper trees get _DEEP_ROUNDS
+_ROUNDS = {1: 10, 2: 30, 3: 36}  # per start, by depth; deeper trees get _DEEP_ROUNDS
 _DEEP_ROUNDS = 60
 _BETWEEN_CHECKS = 10  # rounds between chances to cancel
 

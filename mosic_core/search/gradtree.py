@@ -15,6 +15,7 @@ from mosic_core.search.start import PUBLISHED_STEPS, train
 from mosic_core.search.sweep import Heap
 
 _STEEPNESS = 12.0  # of the split's sigmoid, over inputs that run from 0 to 1
+_SURENESS = 6.0  # the starting logit of a leaf whose patients all belong
 _L1 = 1e-4
 _COLD_ROWS = 20_000
 
@@ -56,7 +57,7 @@ class GradTrees(Surrogate):
         """Start each restart from greedy trees of the reward, each tree fitted to what the ones before it left."""
         inputs = self.inputs.numpy().T
         restarts, trees = self.leaves.shape[:2]
-        steep = 6 / (reward.std() or 1.0)
+        reward = np.tanh(2 * reward / (reward.std() or 1.0))  # what matters is which side of zero a patient is on
         for restart in range(restarts):
             residual = reward
             for tree in range(trees):
@@ -66,11 +67,11 @@ class GradTrees(Surrogate):
                     max_features=0.5 if restart else None,
                     random_state=self.seed + restart,
                 ).fit(inputs, residual)
-                self._copy(greedy, restart, tree, steep)
+                self._copy(greedy, restart, tree)
                 residual = residual - greedy.predict(inputs)
         return self
 
-    def _copy(self, greedy: DecisionTreeRegressor, restart: int, tree: int, steep: float) -> None:
+    def _copy(self, greedy: DecisionTreeRegressor, restart: int, tree: int) -> None:
         source = greedy.tree_
         choices, thresholds, leaves = (each.data[restart, tree].numpy() for each in self.parameters())
         origin = [0]  # for each of our nodes, the greedy tree's; below one of its leaves, that leaf again
@@ -82,7 +83,7 @@ class GradTrees(Surrogate):
                 choices[node, source.feature[at]] = 1.0
                 thresholds[node, source.feature[at]] = source.threshold[at]
                 origin += [source.children_left[at], source.children_right[at]]
-        leaves[:] = steep * source.value[origin[len(choices) :], 0, 0]
+        leaves[:] = _SURENESS * source.value[origin[len(choices) :], 0, 0]
 
     def hardened(self, restart: int, tree: int) -> tuple[Heap, Floats]:
         """The tree over the bins, and its leaves' logits."""

@@ -64,31 +64,65 @@ def reward(totals: Floats, prices: Floats) -> float:
     return value
 
 
-@inlined
-def descend(column: Ints, left: Mask, codes: Ints, node: int, row: int) -> int:
-    """The heap position below the last level that the row reaches from the node. Odd positions are in."""
-    while node < len(column):
-        node = 2 * node + 2 - left[node, codes[max(column[node], 0), row]]
-    return node
-
-
 @compiled
 def positions(tree: Heap, codes: Ints) -> Ints:
+    """The heap position below the last level that each row reaches. Odd positions are in the subgroup."""
     column, left = tree
-    reached = np.empty(codes.shape[1], dtype=np.int64)
-    for row in range(len(reached)):
-        reached[row] = descend(column, left, codes, 0, row)
+    reached = np.zeros(codes.shape[1], dtype=np.int64)
+    for _ in range(int(np.log2(len(column) + 1))):
+        for row in range(len(reached)):
+            node = np.uint64(reached[row])
+            reached[row] = 2 * reached[row] + 2 - left[node, codes[np.uint64(max(column[node], 0)), row]]
     return reached
 
 
 @compiled
-def totals_of(tree: Heap, data: Data) -> Floats:
-    weights = data.weights
+def _verdicts(tree: Heap, codes: Ints) -> Ints:
+    """[node, row]: whether the row would be in the subgroup if it entered the tree at that node."""
+    column, left = tree
+    verdicts = np.empty((2 * len(column) + 1, codes.shape[1]), dtype=np.int8)
+    for node in range(len(verdicts) - 1, -1, -1):
+        here = verdicts[node]
+        if node >= len(column):
+            for row in range(len(here)):
+                here[row] = node % 2
+        elif column[node] == NO_SPLIT:
+            below = verdicts[2 * node + 2 - left[node, 0]]
+            for row in range(len(here)):
+                here[row] = below[row]
+        else:
+            asked, table = codes[column[node]], left[node]
+            on_left, on_right = verdicts[2 * node + 1], verdicts[2 * node + 2]
+            for row in range(len(here)):
+                here[row] = table[asked[row]]
+            for row in range(len(here)):
+                here[row] = on_right[row] + here[row] * (on_left[row] - on_right[row])
+    return verdicts
+
+
+@compiled
+def _sum_over(members: Ints, weights: Floats) -> Floats:
     totals = np.zeros(weights.shape[1])
-    for row, position in enumerate(positions(tree, data.codes)):
-        for k in range(len(totals)):
-            totals[k] += (position & 1) * weights[row, k]
+    for k in range(len(totals)):
+        total = 0.0
+        for row in range(len(members)):
+            total += members[row] * weights[row, k]
+        totals[k] = total
     return totals
+
+
+@compiled
+def totals_of(tree: Heap, data: Data) -> Floats:
+    return _sum_over(_verdicts(tree, data.codes)[0], data.weights)
+
+
+@compiled
+def change_table(rows: int, width: int) -> Floats:
+    """Room for what each row adds to the totals, then a 1 that counts it, in blocks of four that add as one."""
+    change = np.zeros((rows, (width // 4 + 1) * 4))
+    for row in range(rows):
+        change[row, width] = 1.0
+    return change
 
 
 @compiled
@@ -96,53 +130,62 @@ def sweep(tree: Heap, data: Data, columns: Ints, prices: Floats, stiffness: floa
     """Visit every node from the root down. Returns the totals; every leaf then has at least `min_leaf` rows."""
     column, left = tree
     codes, weights = data.codes, data.weights
-    totals = totals_of(tree, data)
+    verdicts = _verdicts(tree, codes)  # they stay true below the node being visited
+    totals = _sum_over(verdicts[0], weights)
     width, size = len(totals), codes.shape[1]
-    order, spare = np.arange(size), np.empty(size, dtype=np.int64)
-    spans = np.zeros((2 * len(column) + 1, 2), dtype=np.int64)
+    order, spare = np.arange(size).astype(np.uint32), np.empty(size, dtype=np.uint32)
+    spans = np.zeros((len(verdicts), 2), dtype=np.int64)
     spans[0, 1] = size
     # The rows whose membership hangs on this node, and what each adds to the totals by going left.
-    hanging, change = np.empty(size, dtype=np.int64), np.empty((size, width))
+    hanging, change = np.empty(size, dtype=np.uint32), change_table(size, width)
+    all_right = np.empty(width)
     for node in range(len(column)):
-        first, last = spans[node, 0], spans[node, 1]
-        if first == last:
+        rows = order[spans[node, 0] : spans[node, 1]]
+        if len(rows) == 0:
             continue
-        all_right, count, going_left = totals.copy(), 0, 0
-        asked = codes[max(column[node], 0)]
-        for at in range(first, last):
-            row = order[at]
-            goes_left = left[node, asked[row]]
-            going_left += goes_left
-            sign = descend(column, left, codes, 2 * node + 1, row) % 2
-            sign -= descend(column, left, codes, 2 * node + 2, row) % 2
-            hanging[count] = row
-            for k in range(width):
-                change[count, k] = sign * weights[row, k]
-                all_right[k] -= goes_left * change[count, k]
-            count += sign != 0
-        smaller = min(going_left, last - first - going_left)
-        valid = column[node] == NO_SPLIT or smaller >= data.min_leaf
+        asked, table = codes[max(column[node], 0)], left[node]
+        on_left, on_right = verdicts[2 * node + 1], verdicts[2 * node + 2]
+        count, going_left = 0, 0
+        for at in range(len(rows)):
+            row = rows[at]
+            going_left += table[asked[row]]
+            hanging[np.uint64(count)] = row
+            count += on_left[row] != on_right[row]
+        for k in range(width):
+            moved = 0.0
+            for at in range(count):
+                row = hanging[at]
+                change[at, k] = (on_left[row] - on_right[row]) * weights[row, k]
+                moved += table[asked[row]] * change[at, k]
+            all_right[k] = totals[k] - moved
+        valid = column[node] == NO_SPLIT or min(going_left, len(rows) - going_left) >= data.min_leaf
         to_beat = merit(totals, data.bounds, prices, stiffness) + _GAIN if valid else -np.inf
         allowed = columns if may_grow or column[node] != NO_SPLIT else columns[:0]
-        choose_split(tree, node, data, hanging[:count], change, all_right, allowed, prices, stiffness, to_beat)
-        asked = codes[max(column[node], 0)]
-        for k in range(width):
-            totals[k] = all_right[k]
-        for at in range(count):
+        if choose_split(tree, node, data, hanging[:count], change, all_right, allowed, prices, stiffness, to_beat):
+            asked = codes[max(column[node], 0)]
             for k in range(width):
-                totals[k] += left[node, asked[hanging[at]]] * change[at, k]
-        middle, waiting = first, 0
-        for at in range(first, last):
-            row = order[at]
-            goes_left = left[node, asked[row]]
-            order[middle], spare[waiting] = row, row
-            middle += goes_left
-            waiting += 1 - goes_left
-        for at in range(waiting):
-            order[middle + at] = spare[at]
-        spans[2 * node + 1, 0], spans[2 * node + 1, 1] = first, middle
-        spans[2 * node + 2, 0], spans[2 * node + 2, 1] = middle, last
+                moved = 0.0
+                for at in range(count):
+                    moved += table[asked[hanging[at]]] * change[at, k]
+                totals[k] = all_right[k] + moved
+        if 2 * node + 1 < len(column):
+            middle = spans[node, 0] + _partition(rows, asked, table, spare)
+            spans[2 * node + 1, 0], spans[2 * node + 1, 1] = spans[node, 0], middle
+            spans[2 * node + 2, 0], spans[2 * node + 2, 1] = middle, spans[node, 1]
     return totals
+
+
+@compiled
+def _partition(rows: Ints, asked: Ints, table: Mask, spare: Ints) -> int:
+    """Move the rows that go left to the front, and count them."""
+    going_left = 0
+    for at in range(len(rows)):
+        row = rows[at]
+        rows[np.uint64(going_left)], spare[np.uint64(at - going_left)] = row, row
+        going_left += table[asked[row]]
+    for at in range(len(rows) - going_left):
+        rows[going_left + at] = spare[at]
+    return going_left
 
 
 @compiled
@@ -157,13 +200,16 @@ def choose_split(
     prices: Floats,
     stiffness: float,
     to_beat: float,
-) -> None:
-    """Give the node the split of the highest merit, if that is above `to_beat`."""
+) -> bool:
+    """Give the node the split of the highest merit, if that is above `to_beat`, and say whether it was."""
     width, bounds, min_leaf = len(all_right), data.bounds, data.min_leaf
     whole, part, trial = np.zeros(width), np.zeros(width), np.zeros(width)
-    for at in range(len(rows)):
-        for k in range(width):
-            whole[k] += change[at, k]
+    before = to_beat
+    for k in range(width):
+        total = 0.0
+        for at in range(len(rows)):
+            total += change[at, k]
+        whole[k] = total
     for everyone_left in range(2):
         for k in range(width):
             trial[k] = all_right[k] + everyone_left * whole[k]
@@ -173,18 +219,18 @@ def choose_split(
             to_beat = value
             set_no_split(tree, node, everyone_left == 1)
     if len(rows) < 2 * min_leaf:
-        return
-    sums, members = np.empty((MAX_BINS, width)), np.empty(MAX_BINS, dtype=np.int64)
-    ranked = np.empty(MAX_BINS, dtype=np.int64)
+        return to_beat > before
+    sums = np.empty((MAX_BINS, change.shape[1]))
+    ranked = np.empty(MAX_BINS, dtype=np.uint8)
     whole_reward = reward(whole, prices)
     for column in columns:
         missing = data.counts[column]
-        _histogram(data.codes[column], rows, change, missing + 1, sums, members)
-        filled = _rank_bins(sums, members, missing, data.categorical[column], prices, ranked)
+        _histogram(data.codes[column], rows, change, missing + 1, sums)
+        filled = _rank_bins(sums, missing, data.categorical[column], prices, ranked)
         best_cut, best_missing, best_flip = -1, 0, 0
         # The first `cut` bins, with or without the missing values, go one way and the rest go the other.
-        for with_missing in range(2 if members[missing] else 1):
-            inside = with_missing * members[missing]
+        for with_missing in range(2 if sums[missing, width] else 1):
+            inside = with_missing * sums[missing, width]
             for k in range(width):
                 part[k] = with_missing * sums[missing, k]
             for cut in range(filled):
@@ -199,7 +245,7 @@ def choose_split(
                             value = merit(trial, bounds, prices, stiffness)
                         if value > to_beat:
                             to_beat, best_cut, best_missing, best_flip = value, cut, with_missing, flip
-                inside += members[ranked[cut]]
+                inside += sums[ranked[cut], width]
                 for k in range(width):
                     part[k] += sums[ranked[cut], k]
         if best_cut >= 0:
@@ -212,6 +258,7 @@ def choose_split(
                 for code in range(ranked[best_cut - 1] + 1):
                     tree.left[node, code] = best_flip == 0
             tree.left[node, missing] = best_missing != best_flip
+    return to_beat > before
 
 
 @compiled
@@ -221,32 +268,34 @@ def set_no_split(tree: Heap, node: int, everyone_left: bool) -> None:
         tree.left[node, code] = everyone_left
 
 
-@inlined
-def _histogram(codes: Ints, rows: Ints, change: Floats, count: int, sums: Floats, members: Ints) -> None:
+@compiled
+def _histogram(codes: Ints, rows: Ints, change: Floats, count: int, sums: Floats) -> None:
     for code in range(count):
-        members[code] = 0
         for k in range(sums.shape[1]):
             sums[code, k] = 0.0
-    for at in range(len(rows)):
-        code = codes[rows[at]]
-        members[code] += 1
-        sums[code, 0] += change[at, 0]
-        sums[code, 1] += change[at, 1]
-    for k in range(2, sums.shape[1]):
+    for block in range(sums.shape[1] // 4):
+        first = np.uint64(4 * block)
+        second, third, fourth = first + np.uint64(1), first + np.uint64(2), first + np.uint64(3)
         for at in range(len(rows)):
-            sums[codes[rows[at]], k] += change[at, k]
+            code = codes[rows[at]]
+            sums[code, first], sums[code, second], sums[code, third], sums[code, fourth] = (
+                sums[code, first] + change[at, first],
+                sums[code, second] + change[at, second],
+                sums[code, third] + change[at, third],
+                sums[code, fourth] + change[at, fourth],
+            )
 
 
-@inlined
-def _rank_bins(sums: Floats, members: Ints, count: int, categorical: bool, prices: Floats, ranked: Ints) -> int:
+@compiled
+def _rank_bins(sums: Floats, count: int, categorical: bool, prices: Floats, ranked: Ints) -> int:
     """List the bins that have rows: numbers in order, categories by their mean reward. Returns how many."""
-    filled = 0
+    filled, members = 0, len(prices)
     for code in range(count):
-        if members[code]:
+        if sums[code, members]:
             at = filled
             if categorical:
-                mean = reward(sums[code], prices) / members[code]
-                while at > 0 and reward(sums[ranked[at - 1]], prices) / members[ranked[at - 1]] < mean:
+                mean = reward(sums[code], prices) / sums[code, members]
+                while at > 0 and reward(sums[ranked[at - 1]], prices) / sums[ranked[at - 1], members] < mean:
                     ranked[at] = ranked[at - 1]
                     at -= 1
             ranked[at] = code

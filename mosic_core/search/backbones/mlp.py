@@ -66,7 +66,7 @@ def search(problem: Problem, warm: Relaxation | None, progress: Progress) -> Sea
         if warm is None:
             return _Networks(sample.design, width, seed, l1=3e-3, step=0.05)
         reward = warm.reward(sample.target, sample.constraints)
-        return _Networks(sample.design, width, seed, l1=3e-4, step=0.003).imitate(reward)
+        return _Networks(sample.design, width, seed, l1=1.5e-3, step=0.003).imitate(reward)
 
     steps = PUBLISHED_STEPS if warm is None else _WARM_STEPS
     model, descent = train(build, sample, warm, steps, portion(progress, 0, 0.8))
