@@ -1,0 +1,1 @@
+"""Repeated splits: the paper's tables, and the same comparisons on any cohort."""
