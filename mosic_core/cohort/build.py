@@ -47,6 +47,7 @@ def build_cohort(table: Table, roles: Roles) -> Cohort:
         labels=table.labels,
         dropped=dropped,
         simulated=table.simulated,
+        bounded=table.bounded,
     )
     thin = sufficiency.check_arms(cohort) + sufficiency.check_outcome(cohort)
     covariates, left_out, choices = choose_covariates(table, frame, roles)

@@ -37,6 +37,7 @@ class ColumnReader:
     codes_found: Counter[str] = field(default_factory=Counter)
     has_decimal_commas: bool = False
     has_thousands: bool = False
+    has_bounds: bool = False
 
     def read(self, column: RawColumn) -> Floats | pd.Categorical:
         numbers = cells.stored_numbers(column.cells)
@@ -125,6 +126,7 @@ class ColumnReader:
         self.has_decimal_commas = mark == "," and bool(matches(written, ",").any())
         self.has_thousands = not doubt and bool(matches(written, rf"\d[{'.' if mark == ',' else ','} '’]\d").any())
         if (bounds := numerals.is_bound).any():
+            self.has_bounds = True
             pairs = zip(numerals.texts.filter(bounds).to_pylist()[:3], values[bounds], strict=False)
             examples = ", ".join(f"{quoted(text)} as {number_label(value)}" for text, value in pairs)
             self._note(f"has {counted(counts[bounds].sum(), 'value')} given as a bound, read as numbers: {examples}.")

@@ -35,6 +35,7 @@ class Table:
     labels: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
     simulated: bool = False
+    bounded: tuple[str, ...] = ()  # the columns with values such as "> 89"
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ class Cohort:
     dropped: tuple[Dropped, ...] = ()
     notes: tuple[Note, ...] = ()
     simulated: bool = False
+    bounded: tuple[str, ...] = ()  # the columns with values such as "> 89"
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -45,12 +45,13 @@ def read_table(
     convention = Convention.of((text_sample(column.cells) for column in raw.columns), reading.decimal, raw.separator)
     kind_by_name = {find_name(column, names): kind for column, kind in (kinds or {}).items()}
     kind_by_name.update((kinds or {}).items())  # an exact name outranks one in another letter case
-    codes = _missing_codes(reading.missing, names)
+    codes = missing_codes_by_column(reading.missing, names)
     readers = [ColumnReader(column, kind_by_name.get(column), codes[column], convention) for column in names]
     # Popping frees each column's text as soon as it has been read.
     frame = pd.DataFrame({reader.name: reader.read(raw.columns.pop(0)) for reader in readers}, copy=False)
     notes = (_summary(frame), *raw.notes, *renamed, *_changes(readers))
-    return Table(name, frame, reading, labels, notes, simulated="simulated" in name.casefold())
+    bounded = tuple(reader.name for reader in readers if reader.has_bounds)
+    return Table(name, frame, reading, labels, notes, simulated="simulated" in name.casefold(), bounded=bounded)
 
 
 def list_sheets(source: str | Path | bytes | pd.DataFrame, name: str | None = None) -> list[str]:
@@ -89,7 +90,7 @@ def _drop_padding(raw: RawTable) -> None:
     raw.columns = columns
 
 
-def _missing_codes(codes: Sequence[str], names: Sequence[str]) -> dict[str, tuple[str, ...]]:
+def missing_codes_by_column(codes: Sequence[str], names: Sequence[str]) -> dict[str, tuple[str, ...]]:
     """Each column's codes. "status=9" is the code 9 in the column "status" alone; any other applies everywhere."""
     by_column: dict[str, tuple[str, ...]] = dict.fromkeys(names, ())
     for code in dict.fromkeys(codes):

@@ -13,7 +13,7 @@ from pydantic import ValidationError, model_validator
 from mosic_core.arrays import Mask
 from mosic_core.cohort.encoding import CategoryColumn, Column, values_of
 from mosic_core.cohort.model import Kind, Table, label_key
-from mosic_core.cohort.reader import read_table
+from mosic_core.cohort.reader import missing_codes_by_column, read_table
 from mosic_core.errors import InputError
 from mosic_core.limits.conditions import Compare, OneOf, tests_in
 from mosic_core.limits.limit import Limit, measure
@@ -89,6 +89,10 @@ class Rule(Frozen):
         all_count = self.gate is not None and bool(self.gate.weights)
         kinds: dict[str, Kind] = {col.name: col.kind for col in self.columns if all_count or col.name in used}
         return kinds | dict(self.exclusion_columns)
+
+    def codes_of(self, name: str) -> tuple[str, ...]:
+        """The codes that mean missing in one column."""
+        return missing_codes_by_column(self.missing_codes, [name])[name]
 
     def apply(self, cohort: str | Path | pd.DataFrame) -> pd.DataFrame:
         """`row`, `meets_criteria`, `in_overlap` and `in_subgroup` for every row of a file or DataFrame."""

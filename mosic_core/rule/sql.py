@@ -85,7 +85,7 @@ def _condition(condition: Condition, rule: Rule) -> str:
         return "(" + f" {condition.word.upper()} ".join(_condition(part, rule) for part in condition.parts) + ")"
     name = condition.column
     numeric = dict(rule.exclusion_columns)[name] == "number"
-    label = f"CASE WHEN NOT ({_among(name, missing_spellings(rule))}) THEN {category_column(name)} END"
+    label = f"CASE WHEN NOT ({_among(name, missing_spellings(name, rule))}) THEN {category_column(name)} END"
     value = numeric_column(name, rule) if numeric else label
     if isinstance(condition, IsMissing):
         return f"({value} IS NULL)"

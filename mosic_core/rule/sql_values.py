@@ -21,7 +21,7 @@ def numeric_column(name: str, rule: Rule) -> str:
     text = f"CAST({_column(name)} AS TEXT)"
     plain = f"WHEN TRIM({text}, '0123456789+-.eE ') = '' AND {text} GLOB '*[0-9]*' THEN CAST({_column(name)} AS DOUBLE)"
     value = f"CASE {plain}{_bounds(f'TRIM({text})') if name in rule.bounded_columns else ''} END"
-    for code in map(as_number, rule.missing_codes):
+    for code in map(as_number, rule.codes_of(name)):
         if code is not None:
             value = f"NULLIF({value}, {number(code)})"
     return value
@@ -42,8 +42,9 @@ def spellings(label: str, categories: Iterable[str] = ()) -> list[str]:
     return [string(form) for form in sorted(forms - {other.lower() for other in categories if other != label})]
 
 
-def missing_spellings(rule: Rule) -> list[str]:
-    return sorted({*map(string, MISSING_WORDS), *(form for code in rule.missing_codes for form in spellings(code))})
+def missing_spellings(name: str, rule: Rule) -> list[str]:
+    codes = {*MISSING_WORDS, *(code.lower() for code in rule.codes_of(name))}
+    return [string(code) for code in sorted(codes)]
 
 
 def _column(name: str) -> str:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mosic_core.arrays import Floats
 from mosic_core.cohort.model import kind_of
 from mosic_core.limits.check import check
 from mosic_core.limits.conditions import Compare, tests_in
@@ -15,6 +16,7 @@ from mosic_core.progress import Progress, silent
 from mosic_core.rule.criteria import Criteria
 from mosic_core.rule.rule import Rule
 from mosic_core.search.backbones import BACKBONES
+from mosic_core.search.expected import as_expected
 from mosic_core.search.found import Found
 from mosic_core.search.problem import Problem
 from mosic_core.search.training import Training
@@ -76,8 +78,8 @@ def _finished(training: Training, problem: Problem, measures: list[Measure], pro
         return None
     errors = standard_errors_for(settings.confidence, backbone.optimism(settings)) if limits else 0.0
     for attempt, share in enumerate(_MARGIN_SHARES if errors else _MARGIN_SHARES[-2:]):
-        tightened = [tighten(limit, loose.members, training.patient, share * errors) for limit in limits]
-        constraints = linear_form([limit for limit, _ in tightened], needed, len(training))
+        aims, narrow = _aims(training, limits, loose.members, share * errors)
+        constraints = linear_form(aims, needed, len(training))
         aimed = replace(problem, constraints=constraints, seed=problem.seed + 100 * attempt)
         warm = aimed.relaxation() if share else loose
         searched = warm and backbone.search(aimed, warm, progress)
@@ -86,10 +88,21 @@ def _finished(training: Training, problem: Problem, measures: list[Measure], pro
         rule = _rule(training, settings, searched.criteria, measures)
         members = rule.membership(training.frame).in_subgroup
         if members.sum() >= needed and all(check(each, members, training.patient).met for each in measures):
-            narrow = [limit.limit.text for limit, fitted in tightened if not fitted]
             warnings = _margin_warnings(settings, share if errors else 1.0, narrow)
             return Found(settings=settings, rule=rule, phases=searched.phases, warnings=warnings)
     return None
+
+
+def _aims(training: Training, limits: list[Measure], members: Floats, errors: float) -> tuple[list[Measure], list[str]]:
+    """The limits with their margins, and the bands that were too narrow for theirs."""
+    aims, narrow = [], []
+    for limit in limits:
+        tight, fitted = tighten(limit, members, training.patient, errors)
+        expected = as_expected(tight if fitted else limit, training) if errors else None
+        aims += [tight, expected] if expected else [tight]
+        if not fitted:
+            narrow.append(limit.limit.text)
+    return aims, narrow
 
 
 def _margin_warnings(settings: SearchSettings, share: float, narrow: list[str]) -> tuple[str, ...]:
@@ -115,6 +128,7 @@ def _rule(training: Training, settings: SearchSettings, criteria: Criteria, meas
     return Rule(
         context=training.context.but(limits=settings.limits),
         missing_codes=training.missing_codes,
+        bounded_columns=training.bounded_columns,
         criteria=criteria,
         exclusions=tuple(limit.text for limit in exclusions),
         exclusion_columns=tuple((name, kind_of(training.frame[name])) for name in columns),

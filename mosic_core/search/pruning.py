@@ -13,7 +13,7 @@ _TRIES = 3  # cuts repaired at each step
 
 
 def prune(tree: Heap, data: Data, prices: Floats, copies: Floats | None) -> Heap:
-    """About as good means within half a percent, or within one standard error as the folds' models disagree."""
+    """About as good means within half a percent, or within two standard errors as the folds' models disagree."""
     best = _members(tree, data)
     best_mean = _value(tree, data, prices)
 
@@ -24,7 +24,7 @@ def prune(tree: Heap, data: Data, prices: Floats, copies: Floats | None) -> Heap
         if copies is None or loss > -BROKEN / 2:
             return False
         losses = copies[:, best].mean(axis=1) - copies[:, _members(simpler, data)].mean(axis=1)
-        return bool(loss <= np.sqrt(len(losses) - 1) * losses.std())  # the jackknife's standard error
+        return bool(loss <= 2 * np.sqrt(len(losses) - 1) * losses.std())  # by the jackknife
 
     while True:
         cuts = sorted(_cuts(tree, data), key=lambda cut: -_lagrangian(cut, data, prices))[:_TRIES]

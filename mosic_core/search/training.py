@@ -1,6 +1,7 @@
 """All that a search may see. Held-out rows are left behind here, so they cannot influence a rule."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ class Training:
 
     context: Context
     missing_codes: tuple[str, ...]
+    bounded_columns: tuple[str, ...]
     as_published: bool
     seed: int
     share_of_cohort: float
@@ -35,6 +37,7 @@ class Training:
     gate_logit: Floats
     raw: Floats
     copies: Floats | None  # [fold, row]: the denoised score by each fold's models
+    predictions: dict[Hashable, Floats] = field(default_factory=dict, init=False)  # kept by `as_expected`
 
     def __len__(self) -> int:
         return len(self.raw)
@@ -57,6 +60,7 @@ class Training:
         return cls(
             context=context,
             missing_codes=cohort.reading.missing,
+            bounded_columns=cohort.bounded,
             as_published=scores.settings.as_published,
             seed=scores.settings.seed,
             share_of_cohort=float(train.mean()),

@@ -1,0 +1,29 @@
+"""reading a simulated frame with 50 covariates, scores and a depth-3 tree under a safety limit; a process per size"""
+
+import multiprocessing
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import pandas as pd
+
+from mosic_core.cohort.simulations import SAFETY, paper_simulation
+from mosic_core.settings import ScoreSettings, SearchSettings
+from mosic_core.study import Study
+from tests.benchmarks.common import show
+
+
+def one_size(rows):
+    for size in (500, rows):  # the first loads the libraries
+        simulation = paper_simulation(size, covariates=50)
+        started = time.perf_counter()
+        run = Study(simulation.cohort(), ScoreSettings()).run(SearchSettings(min_size=0.5, limits=(SAFETY,)))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return {"rows": rows, "seconds": time.perf_counter() - started, "search": run.seconds, "peak GB": peak / 1e9}
+
+
+def main():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        table = pd.DataFrame(pool.map(one_size, (1_000, 10_000, 100_000, 1_000_000))).set_index("rows")
+    show(table.assign(growth=table["seconds"] / table["seconds"].shift()))
