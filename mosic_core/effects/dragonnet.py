@@ -14,11 +14,11 @@ from mosic_core.arrays import Floats, Ints, Mask
 from mosic_core.progress import Progress, silent
 
 _BATCH = 128
-_MAX_STEPS = 700
+_MAX_STEPS = 1000
 _CHECK_EVERY = 25
-_PATIENCE = 5  # checks without a better validation loss
+_PATIENCE = 7  # checks without a better validation loss
 _VALIDATION_SHARE = 0.15
-_SPARSITY = 4e-3  # group lasso on each input: most covariates of a clinical table do not matter
+_SPARSITY = 0.55  # over √rows, a group lasso on each input: most covariates of a clinical table do not matter
 
 
 class _Layer(nn.Module):
@@ -49,7 +49,7 @@ class _Dragonnets(nn.Module):
         outcomes = (elu(self.heads(shared)).unflatten(-1, (2, -1)) * self.output).sum(-1) + self.offset
         return outcomes, self.propensity(shared)[..., 0]
 
-    def loss(self, design: Tensor, treated: Tensor, outcome: Tensor) -> Tensor:
+    def loss(self, design: Tensor, treated: Tensor, outcome: Tensor, rows: int) -> Tensor:
         outcomes, logit = self(design)
         residual = outcome - torch.lerp(outcomes[..., 0], outcomes[..., 1], treated)
         propensity = 0.01 + 0.98 * torch.sigmoid(logit)
@@ -57,7 +57,7 @@ class _Dragonnets(nn.Module):
         targeted = (residual - self.epsilon * clever).square()
         assignment = binary_cross_entropy_with_logits(logit, treated, reduction="none")
         fit = (residual.square() + assignment + targeted).mean(1).sum()
-        return fit + _SPARSITY * self.first.weight.norm(dim=2).sum()
+        return fit + _SPARSITY / rows**0.5 * self.first.weight.norm(dim=2).sum()
 
     @torch.no_grad()
     def error(self, design: Tensor, treated: Tensor, outcome: Tensor) -> Tensor:
@@ -94,7 +94,7 @@ def dragonnet_outcomes(
     stale = 0
     for step in range(1, _MAX_STEPS + 1):
         optimiser.zero_grad()
-        networks.loss(*batch([rng.choice(rows[kept_back:], _BATCH) for rows in shuffled])).backward()
+        networks.loss(*batch([rng.choice(rows[kept_back:], _BATCH) for rows in shuffled]), len(fit_rows[0])).backward()
         optimiser.step()
         if step % 5 == 0:
             for mean, current in zip(average.parameters(), networks.parameters(), strict=True):
