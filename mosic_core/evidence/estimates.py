@@ -24,6 +24,11 @@ class Estimate(Frozen):
         """Whether the whole interval lies on the good side of zero."""
         return self.low > 0 if sign > 0 else self.high < 0
 
+    def reaching(self, critical: float) -> "Estimate":
+        """The same estimate with an interval of so many standard errors each way."""
+        reach = critical * self.standard_error
+        return self.but(low=self.estimate - reach, high=self.estimate + reach)
+
 
 @dataclass(frozen=True, eq=False)
 class Influence:
@@ -59,10 +64,16 @@ class Sample:
         """Treated minus untreated; None if there are too few to estimate."""
         return self.mean(self.arms[1] - self.arms[0], members)
 
-    def mean(self, scores: Floats, members: Mask) -> Influence | None:
+    def enough(self, members: Mask) -> bool:
+        """Whether both arms have enough patients for an estimate."""
         inside = members[self.rows]
-        if min(len(np.unique(self.patient[inside & arm])) for arm in (self.treated, ~self.treated)) < FEWEST_PER_ARM:
+        arms = (self.patient[inside & arm] for arm in (self.treated, ~self.treated))
+        return all(np.count_nonzero(np.bincount(patients)) >= FEWEST_PER_ARM for patients in arms)
+
+    def mean(self, scores: Floats, members: Mask) -> Influence | None:
+        if not self.enough(members):
             return None
+        inside = members[self.rows]
         value = float(scores[inside].mean())
         return Influence(value, np.bincount(self.patient, inside * (scores - value)) / inside.sum())
 

@@ -53,7 +53,7 @@ def assess(cohort: Cohort, scores: Scores, settings: SearchSettings, found: Foun
         train=trained,
         holdout=holdout,
         verdict=verdict_of(holdout.effects.subgroup, holdout.effects.versus_rest, cohort.sign),
-        warnings=found.warnings + _warnings(settings, trained, holdout),
+        warnings=tuple(dict.fromkeys(found.warnings + _warnings(settings, trained, holdout))),
         seconds=seconds,
     )
 
