@@ -1,0 +1,1 @@
+"""What clinicians read: sentences, tables, figures and the HTML report, as pure functions of results."""
