@@ -56,7 +56,7 @@ def balance_of(scores: Scores, rows: Mask) -> Balance | None:
         features=tuple(sorted(features, key=lambda feature: -feature.after)),
         effective_size=sum(weights[arm].sum() ** 2 / np.sum(weights[arm] ** 2) for arm in (treated, ~treated)),
         largest_weight=weights.max(),
-        outside=tuple(Outside(alpha=alpha, share=np.mean(margin < alpha)) for alpha in RANGES),
+        outside=tuple(Outside(alpha=alpha, share=float(np.mean(margin < alpha))) for alpha in RANGES),
     )
 
 

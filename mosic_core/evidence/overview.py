@@ -1,17 +1,25 @@
 """A cohort and its scores, described without any one patient's values."""
 
 import numpy as np
+from pydantic import BaseModel
 
 from mosic_core.arrays import Floats, Mask
 from mosic_core.cohort.model import Cohort, Dropped, Note
 from mosic_core.effects.scores import Scores
 from mosic_core.evidence.table_one import TableOne, by_arm
+from mosic_core.evidence.versions import versions
 from mosic_core.settings import Frozen, Reading, Roles, ScoreSettings, SearchSettings, Settings
 
 PROPENSITY_BINS = 50
 
 
-class Question(Frozen):
+class _Summary(BaseModel):
+    """Frozen, but made `of` a cohort rather than of a user's values."""
+
+    model_config = Frozen.model_config
+
+
+class Question(_Summary):
     """What is compared, on what: all that is needed to put an effect into words."""
 
     cohort: str
@@ -37,7 +45,7 @@ class Question(Frozen):
         )
 
 
-class Propensities(Frozen):
+class Propensities(_Summary):
     """Rows of each arm in equal bins from 0 to 1."""
 
     treated: tuple[int, ...]
@@ -49,7 +57,7 @@ class Propensities(Frozen):
         return cls(treated=counts[0], untreated=counts[1])
 
 
-class Overview(Frozen):
+class Overview(_Summary):
     question: Question
     fingerprint: str
     reading: Reading
@@ -66,6 +74,7 @@ class Overview(Frozen):
     propensities: Propensities
     blend: dict[str, float]
     seconds: float  # that the scores took
+    versions: dict[str, str]
 
     @classmethod
     def of(cls, cohort: Cohort, scores: Scores) -> "Overview":
@@ -86,6 +95,7 @@ class Overview(Frozen):
             propensities=Propensities.of(scores.gate_propensity, cohort.treated),
             blend=scores.blend,
             seconds=scores.seconds,
+            versions=versions(),
         )
 
     def settings(self, search: SearchSettings) -> Settings:

@@ -27,7 +27,7 @@ class Critical:
 
 
 def critical_values(sample: Sample, subgroups: Sequence[Mask], sign: int) -> Critical:
-    """Each subgroup is a mask over the sample's own rows. Those too small to estimate were no test, and cost nothing."""
+    """Each subgroup is a mask over the sample's own rows. One too small to estimate was no test, and costs nothing."""
     sample = Sample(np.ones(len(sample.patient), dtype=bool), sample.patient, sample.treated, sample.arms)
     usable = [inside for inside in subgroups if sample.enough(inside)]
     if not usable:

@@ -11,8 +11,9 @@ from mosic_core.evidence.balance import SLIGHTLY_UNBALANCED, UNBALANCED, Balance
 from mosic_core.evidence.bootstrap import BootstrapTest
 from mosic_core.evidence.comparison import Comparison
 from mosic_core.evidence.estimates import Effects, Estimate
+from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.looks import Adjusted
-from mosic_core.evidence.overview import Question
+from mosic_core.evidence.overview import Overview, Question
 from mosic_core.evidence.risks import EValues
 from mosic_core.evidence.run import Performance
 from mosic_core.evidence.stability import Refits
@@ -74,7 +75,7 @@ def answer(holdout: Performance, question: Question, adjusted: Adjusted | None =
         return Statement("uncertain", "Too few patients to tell", detail)
     if effect.favours(sign):
         if adjusted and not adjusted.verdict.benefit:
-            return Statement("uncertain", f"A possible benefit, but it may be chance after {_looks(adjusted)}", detail)
+            return Statement("uncertain", f"A possible benefit, but it may be chance, given {_looks(adjusted)}", detail)
         return Statement("positive", "This subgroup appears to benefit", detail)
     others_gain = bool(everyone and everyone.favours(sign)) or bool(adjusted and adjusted.any_benefit)
     title = "No evidence that this subgroup benefits" if others_gain else NO_BENEFIT
@@ -92,7 +93,7 @@ def benefit_verdict(effects: Effects, question: Question, adjusted: Adjusted | N
     effect = effects.subgroup
     detail = f"In the subgroup, {effect_in_words(effect, question)}."
     titles = ("Yes, it appears to benefit", "No evidence of benefit", "No: treatment appears to harm it")
-    return _verdict(effect, adjusted and adjusted.effect, adjusted, question, detail, titles)
+    return _verdict(effect, adjusted.effect if adjusted else None, adjusted, question, detail, titles)
 
 
 def differs_verdict(effects: Effects, question: Question, adjusted: Adjusted | None = None) -> Statement:
@@ -106,7 +107,7 @@ def differs_verdict(effects: Effects, question: Question, adjusted: Adjusted | N
             f"subgroup than in the rest (95% CI for the difference, {span(contrast, question)})."
         )
     titles = ("Yes, it fares better than the rest", "No evidence that it differs", "No: it fares worse than the rest")
-    return _verdict(contrast, adjusted and adjusted.versus_rest, adjusted, question, detail, titles)
+    return _verdict(contrast, adjusted.versus_rest if adjusted else None, adjusted, question, detail, titles)
 
 
 def looks(adjusted: Adjusted) -> str:
@@ -125,8 +126,17 @@ def redrawn(looks_elsewhere: int) -> str | None:
     )
 
 
+def warnings(overview: Overview, findings: Findings) -> list[str]:
+    """Everything doubtful about a result, the worst first."""
+    alarms, doubts = ([note.text for note in overview.notes if note.level == level] for level in ("alarm", "warning"))
+    again = redrawn(findings.adjusted.looks_elsewhere)
+    return list(dict.fromkeys([*alarms, *([again] if again else []), *findings.run.warnings, *doubts]))
+
+
 def limit_result(check: LimitCheck) -> str:
     """Such as "4.4% against at most 5%: met"."""
+    if check.statistic == "exclude" and check.met:
+        return "no such patient is in the subgroup: met"
     unknown = f" ({check.missing:,} with a missing value)" if check.missing else ""
     return f"{limit_value(check, check.value)} against {limit_bound(check)}{unknown}: {check.status}"
 
@@ -166,6 +176,11 @@ def balance(found: Balance) -> str:
     )
 
 
+def outside(found: Balance) -> str:
+    shares = (f"{percent(each.share)} outside {each.alpha:g}–{1 - each.alpha:g}" for each in found.outside)
+    return f"Members with an extreme propensity: {', '.join(shares)}."
+
+
 def stability(refits: Refits, how: str) -> str:
     """`how` is such as "with other seeds"."""
     if not refits.agreement:
@@ -194,7 +209,7 @@ def comparison(change: Comparison, question: Question) -> str:
 
 
 def _looks(adjusted: Adjusted) -> str:
-    return f"trying {counted(adjusted.looks, 'rule')}"
+    return f"the {adjusted.looks:,} rules tried"
 
 
 def _verdict(
@@ -210,7 +225,7 @@ def _verdict(
     if adjusted and widened and adjusted.looks > 1:
         detail += f" Allowing for {_looks(adjusted)}, the interval is {span(widened, question)}."
         if plain.favours(question.sign) and not widened.favours(question.sign):
-            return Statement("uncertain", f"Possibly, but it may be chance after {_looks(adjusted)}", detail)
+            return Statement("uncertain", f"Possibly, but it may be chance, given {_looks(adjusted)}", detail)
     if plain.favours(question.sign):
         return Statement("positive", titles[0], detail)
     if plain.favours(-question.sign):

@@ -48,9 +48,9 @@ def dynamics(run: Run, question: Question) -> go.Figure:
         listed.add(name)
 
     for column, phase in enumerate(phases, start=1):
-        draw(phase.objective, formats.scale(question), "Subgroup", {"color": palette.SUBGROUP}, 1, column)
+        draw(phase.objective, formats.scale(question), "The rule", {"color": palette.SUBGROUP}, 1, column)
         draw(phase.soft_size, 100, "Soft size", {"color": palette.REST}, 2, column)
-        draw(phase.size, 100, "Subgroup", {"color": palette.SUBGROUP}, 2, column)
+        draw(phase.size, 100, "The rule", {"color": palette.SUBGROUP}, 2, column)
         figure.add_hline(100 * run.settings.min_size, row=2, col=column, **guide())
         for row, series in ((3, phase.violations), (4, phase.multipliers)):
             for name, values in series.items():
@@ -61,5 +61,5 @@ def dynamics(run: Run, question: Question) -> go.Figure:
     titles = (f"Benefit<br>({benefit})", "Size (%)<br>c is dotted", "Violation<br>(0 is met)", "Multiplier<br>(λ)")
     for row, title in enumerate(titles, start=1):
         figure.update_yaxes(title_text=title, nticks=4, rangemode="tozero" if row > 2 else "normal", row=row, col=1)
-    styled(figure, 560 + 10 * len(limits), question.simulated).update_annotations(font_size=13)
+    styled(figure.update_annotations(font_size=13), 560 + 10 * len(limits), question.simulated)
     return figure.update_layout(legend={"yref": "container", "y": 0, "yanchor": "bottom", "tracegroupgap": 0})

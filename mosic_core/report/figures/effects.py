@@ -19,7 +19,7 @@ def forest_plot(
     """With `training`, the training estimate is added, hollow and labelled as optimistic."""
     rows: list[tuple[str, Estimate | None, str, str]] = [("Subgroup", effects.subgroup, palette.SUBGROUP, "square")]
     if adjusted and adjusted.looks > 1:
-        rows.append((f"adjusted for {adjusted.looks:,} rules", adjusted.effect, palette.SUBGROUP, "square"))
+        rows.append((f"Adjusted for {adjusted.looks:,} rules", adjusted.effect, palette.SUBGROUP, "square"))
     rows += [
         ("The rest", effects.rest, palette.REST, "square"),
         ("Everyone", effects.everyone, palette.EVERYONE, "diamond"),
@@ -50,10 +50,10 @@ def forest_plot(
             text=formats.interval(effect, question),
             showarrow=False,
             font={"size": 11, "color": palette.MUTED},
-            bgcolor=translucent("#FFFFFF", 0.85),
+            bgcolor="white",
             borderpad=0,
         )
-    return figure.add_vline(0, **guide(palette.INK)).update_yaxes(range=[len(rows) - 0.5, -0.8])
+    return figure.add_vline(0, layer="below", **guide(palette.INK)).update_yaxes(range=[len(rows) - 0.5, -0.8])
 
 
 def effect_versus_size(

@@ -31,7 +31,7 @@ def propensity_by_arm(propensities: Propensities, question: Question, alpha: flo
             name=plain(name, 30),
         )
     tallest = max(100 * max(counts) / sum(counts) for counts in (propensities.treated, propensities.untreated))
-    step = next(step for step in (1, 2, 5, 10, 25, 50) if tallest <= 3 * step)
+    step = next(step for step in (1, 2, 3, 5, 10, 25, 50) if tallest <= 3 * step)
     ticks = range(-3 * step, 3 * step + 1, step)
     figure.update_yaxes(tickvals=list(ticks), ticktext=[str(abs(tick)) for tick in ticks])
     return _with_alpha(figure.update_layout(barmode="overlay", bargap=0.08), alpha)
@@ -60,7 +60,7 @@ def love_plot(balance: Balance, simulated: bool = False, most: int = 20) -> go.F
         balance.features, key=lambda feature: (feature.after <= UNBALANCED, -max(feature.before, feature.after))
     )
     features = sorted(worst[:most], key=lambda feature: -feature.after)
-    part = f"<br>the {most} least balanced of {len(balance.features)} features" * (len(balance.features) > most)
+    part = f"<br>the worst {most} of {len(balance.features)} features" * (len(balance.features) > most)
     figure = with_rows([each.name for each in features], f"Standardised mean difference{part}", simulated, row=20)
     for name, values, colour, symbol in (
         ("Before weighting", [each.before for each in features], palette.MUTED, "circle-open"),
@@ -74,6 +74,7 @@ def love_plot(balance: Balance, simulated: bool = False, most: int = 20) -> go.F
             hovertext=[f"{plain(each.name)}: {value:.2f}" for each, value in zip(features, values, strict=True)],
             hoverinfo="text",
             name=name,
+            cliponaxis=False,
         )
     figure.add_vline(SLIGHTLY_UNBALANCED, **guide()).add_vline(UNBALANCED, **guide(palette.ALERT, "dash"))
     return figure.update_xaxes(rangemode="tozero", showgrid=False).update_yaxes(showgrid=True)

@@ -44,14 +44,14 @@ def styled(figure: go.Figure, height: int, simulated: bool) -> go.Figure:
         font={"family": FONT, "size": 12, "color": palette.INK},
         paper_bgcolor="white",
         plot_bgcolor="white",
-        margin={"l": 12, "r": 16, "t": 44 if simulated else 28, "b": 12},
-        legend={"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        margin={"l": 12, "r": 16, "t": 24, "b": 12},
+        legend={"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         hoverlabel={"font": {"family": FONT}, "namelength": -1},
         dragmode=False,
     )
     if simulated:
-        corner = {"x": 0.99, "y": 0.995, "xanchor": "right", "yanchor": "top"}
-        figure.update_layout(title={"text": "Simulated data", "font": {"size": 11, "color": palette.MUTED}, **corner})
+        corner = {"x": 1, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "bottom"}
+        figure.add_annotation(text="Simulated", font={"size": 10, "color": palette.MUTED}, showarrow=False, **corner)
     return figure.update_xaxes(axis).update_yaxes(axis)
 
 

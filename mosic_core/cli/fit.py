@@ -1,0 +1,116 @@
+"""`mosic fit`."""
+
+import csv
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from mosic_core.cli.console import progress_bar, say, warn
+from mosic_core.cli.flags import Decimal, Encoding, Missing, Sheet, flag
+from mosic_core.errors import InputError
+
+if TYPE_CHECKING:
+    from mosic_core.cohort.model import Table
+    from mosic_core.settings import Settings
+
+EXAMPLE = "example:"
+_COLUMN_LISTS = ("covariates", "ignore", "keep")
+
+
+def fit(
+    out: Annotated[Path, flag("DIR", "The folder for the results.")],
+    cohort: Annotated[str | None, typer.Argument(metavar="COHORT", help="A cohort file, or example:sepsis.")] = None,
+    study: Annotated[Path | None, flag("FILE", "The study.toml of an earlier result. Flags override it.")] = None,
+    treatment: Annotated[str | None, flag("COL", "The treatment column.")] = None,
+    treated: Annotated[str | None, flag("VALUE", "The treated arm, unless it is 1, true or yes.")] = None,
+    control: Annotated[str | None, flag("VALUE", "The arm to compare with, if there are more than two.")] = None,
+    outcome: Annotated[str | None, flag("COL", "The outcome column.")] = None,
+    event: Annotated[list[str] | None, flag("VALUE", "The event, unless it is 1, true or yes. Repeat it.")] = None,
+    better: Annotated[str | None, flag("higher|lower", "Which way the outcome is good: lower for death.")] = None,
+    covariates: Annotated[list[str] | None, flag("A,B,...", "Use only these baseline columns.")] = None,
+    ignore: Annotated[list[str] | None, flag("A,B,...", "Use every column but these.")] = None,
+    keep: Annotated[list[str] | None, flag("A,B,...", "Use these although they look like IDs or dates.")] = None,
+    patient_id: Annotated[str | None, flag("COL", "The patient ID, if patients have several rows.")] = None,
+    time: Annotated[str | None, flag("COL", "The follow-up time of a time-to-event outcome.")] = None,
+    horizon: Annotated[float | None, flag("T", "With --time, the outcome is the event by this time.")] = None,
+    missing: Missing = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    randomised: Annotated[bool | None, flag("", "Treatment was given at random.")] = None,
+    allocation: Annotated[float | None, flag("SHARE", "A trial's known chance of treatment.")] = None,
+    min_size: Annotated[float | None, flag("C", "The smallest subgroup, as a share. Default 0.4.")] = None,
+    alpha: Annotated[float | None, flag("A", "Keep the propensity within A and 1 - A. Default 0.01.")] = None,
+    limit: Annotated[list[str] | None, flag("TEXT", 'Such as "share(gcs < 6) <= 5%". Repeat it.')] = None,
+    confidence: Annotated[float | None, flag("P", "That limits hold in new patients. Default 0.9.")] = None,
+    model: Annotated[str | None, flag("tree|mlp|forest", "The kind of rule. Default tree.")] = None,
+    depth: Annotated[int | None, flag("N", "The depth of a tree or forest. Default 3.")] = None,
+    width: Annotated[int | None, flag("N", "The hidden units of an MLP. Default 50.")] = None,
+    min_leaf: Annotated[int | None, flag("N", "The fewest training rows in a leaf.")] = None,
+    tune: Annotated[bool | None, flag("", "Tune the rule's size by cross-validation on training rows.")] = None,
+    outcome_model: Annotated[str | None, flag("NAME", "blend (default), dragonnet, boosting or linear.")] = None,
+    estimator: Annotated[str | None, flag("aiptw|iptw", "The score to search on. Default aiptw.")] = None,
+    holdout: Annotated[float | None, flag("SHARE", "The patients kept for checking. Default 0.3.")] = None,
+    seed: Annotated[int | None, flag("N", "Draws the split and starts the search. Default 0.")] = None,
+    as_published: Annotated[bool | None, flag("", "The paper's method alone, which may break a limit.")] = None,
+    curve: Annotated[bool, flag("", "Also try other sizes, for the report's curve. On by default.")] = True,
+) -> None:
+    """Find the subgroup in a cohort, and check it on held-out patients."""
+    options = dict(locals())  # each flag but these four is a setting of the same name
+    for name in ("out", "cohort", "study", "curve"):
+        del options[name]
+    options |= {name: _split_names(options[name]) for name in _COLUMN_LISTS if options[name]}
+
+    from mosic_core.api.analysis import analyse
+    from mosic_core.outputs.files import NAMES
+    from mosic_core.outputs.writing import check_destination
+
+    table, settings, source = _open(cohort, study, options)
+    check_destination(out.expanduser(), NAMES, [Path(source)])
+    with progress_bar() as progress:
+        result = analyse(table, settings, source, curve, warn, progress)
+        progress(1.0, "Writing the report")
+        result.save(out)
+    say(f"{result}\n\nThe results are in {out}. Start with {out / 'report.html'}.")
+
+
+def _open(cohort: str | None, study: Path | None, options: dict[str, Any]) -> "tuple[Table, Settings, str]":
+    """The cohort, the settings, and the cohort's name for study.toml."""
+    from mosic_core.api.options import settings_from
+    from mosic_core.cohort.fingerprint import fingerprint
+    from mosic_core.cohort.reader import read_table
+    from mosic_core.outputs.study_toml import find_cohort, read_study_toml
+
+    saved = read_study_toml(study) if study else None
+    if cohort is None:
+        if not (saved and study):
+            raise InputError("Name the cohort file: mosic fit COHORT ... To try an example, name example:sepsis.")
+        is_example = (saved.cohort or "").startswith(EXAMPLE)
+        cohort = str(saved.cohort if is_example else find_cohort(saved.cohort, study))
+    if cohort.startswith(EXAMPLE):
+        table, suggested = _example(cohort.removeprefix(EXAMPLE))
+        settings = settings_from(options, saved or suggested)
+        return read_table(table.frame, settings.reading, name=table.name), settings, cohort
+    settings = settings_from(options, saved)
+    table = read_table(cohort, settings.reading)
+    if saved and saved.fingerprint not in (None, fingerprint(table.frame)):
+        warn(f"“{table.name}” does not hold the values that “{study}” was made from, so the result will differ.")
+    return table, settings, str(Path(cohort).expanduser().resolve())
+
+
+def _example(name: str) -> "tuple[Table, Settings]":
+    from mosic_core.cohort.examples import EXAMPLES
+    from mosic_core.settings import Settings
+
+    if name not in EXAMPLES:
+        raise InputError(f"There is no example “{name}”. Choose among {', '.join(EXAMPLES)}.")
+    table, roles = EXAMPLES[name].load()
+    return table, Settings(roles=roles, search=EXAMPLES[name].search)
+
+
+def _split_names(lists: list[str]) -> list[str]:
+    """A name that has a comma goes in double quotes, as in a CSV file."""
+    return [
+        name.strip() for row in csv.reader((" ".join(x.split()) for x in lists), skipinitialspace=True) for name in row
+    ]
