@@ -17,8 +17,6 @@ from mosic_core.cohort.screening import (
 )
 from mosic_core.cohort.values import coded, truth_of
 
-__all__ = ["Suggestion", "levels_of", "screen_columns", "suggest_roles", "suspect_codes"]
-
 Better = Literal["higher", "lower"]
 
 _DEATH = r"death|died|dead|dth|mortality|mort|expired|deceased"
@@ -66,8 +64,8 @@ def suggest_roles(table: Table) -> Suggestion:
     treatment = _treatment(levels)
     levels_left = {name: labels for name, labels in levels.items() if name != treatment}
     outcome = _outcome(table, levels_left)
-    events, better = _events(outcome, levels[outcome]) if outcome else ((), None)
-    treated = _treated(levels[treatment]) if treatment else None
+    events, better = likely_events(outcome, levels[outcome]) if outcome else ((), None)
+    treated = likely_treated(levels[treatment]) if treatment else None
     return Suggestion(treatment, treated, outcome, events, better, _patient_id(table, screened))
 
 
@@ -82,11 +80,11 @@ def _treatment(levels: dict[str, list[str]]) -> str | None:
         if named := [name for name in named if not re.search(r"\b(age|blood|ethnic|risk|prior)\b", _spoken(name))]:
             return min(named, key=lambda name: len(arms[name]))
     # Such as "Placebo" against a drug, or "No surgery" against "Surgery".
-    by_values = (name for name, labels in arms.items() if _treated(labels) and truth_of(labels[0]) is None)
+    by_values = (name for name, labels in arms.items() if likely_treated(labels) and truth_of(labels[0]) is None)
     return next(by_values, None)
 
 
-def _treated(labels: list[str]) -> str | None:
+def likely_treated(labels: list[str]) -> str | None:
     if len(labels) != 2:
         return None
     others = [label for label in labels if truth_of(label) is not False and not _CONTROL.search(_spoken(label))]
@@ -115,7 +113,7 @@ def _direction(text: str) -> Better | None:
     return "higher" if _GOOD.search(spoken) else "lower" if _BAD.search(spoken) else None
 
 
-def _events(name: str, labels: list[str]) -> tuple[tuple[str, ...], Better | None]:
+def likely_events(name: str, labels: list[str]) -> tuple[tuple[str, ...], Better | None]:
     if len(labels) == 2 and {truth_of(label) for label in labels} == {True, False}:
         return tuple(label for label in labels if truth_of(label)), _direction(name)
     directions: tuple[Better, ...] = ("lower", "higher")

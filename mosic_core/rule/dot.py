@@ -9,7 +9,8 @@ from mosic_core.rule.diagram import Box, Captions, boxes, footnotes
 from mosic_core.rule.rule import Rule
 
 
-def rule_dot(rule: Rule, captions: Captions = None) -> str:
+def rule_dot(rule: Rule, captions: Captions = None, notes: bool = True) -> str:
+    """Without `notes`, the gate and the exclusions are left for the caller to state."""
     font = {"fontname": "Helvetica", "fontcolor": palette.INK}
     graph = graphviz.Digraph(
         "rule",
@@ -17,7 +18,7 @@ def rule_dot(rule: Rule, captions: Captions = None) -> str:
         node_attr={"shape": "box", "style": "rounded,filled", "fontsize": "12", "margin": "0.14,0.06", **font},
         edge_attr={"arrowsize": "0.6", "color": palette.REST, "fontsize": "10", **font, "fontcolor": palette.MUTED},
     )
-    graph.attr(label=_text(footnotes(rule)), fontsize="10", fontcolor=palette.MUTED, ordering="out")
+    graph.attr(label=_text(footnotes(rule) if notes else ()), fontsize="10", fontcolor=palette.MUTED, ordering="out")
 
     def draw(box: Box, name: str) -> None:
         graph.node(name, _text(box.lines), fillcolor=box.fill, color=box.border)

@@ -5,7 +5,8 @@ import pytest
 from mosic_core.cohort import screening
 from mosic_core.cohort.build import build_cohort
 from mosic_core.cohort.reader import read_table
-from mosic_core.cohort.suggest import Suggestion, levels_of, screen_columns, suggest_roles, suspect_codes
+from mosic_core.cohort.screening import screen_columns
+from mosic_core.cohort.suggest import Suggestion, levels_of, suggest_roles, suspect_codes
 from mosic_core.settings import Roles
 from tests.cohort.variants import sample_cohort
 

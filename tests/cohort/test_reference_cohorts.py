@@ -3,7 +3,8 @@ import pytest
 
 from mosic_core.cohort.build import build_cohort
 from mosic_core.cohort.reader import read_table
-from mosic_core.cohort.suggest import screen_columns, suspect_codes
+from mosic_core.cohort.screening import screen_columns
+from mosic_core.cohort.suggest import suspect_codes
 from mosic_core.settings import Reading, Roles
 
 

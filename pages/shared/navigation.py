@@ -1,0 +1,51 @@
+"""Routing, and the guard that keeps tracebacks from users."""
+
+import logging
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from mosic_core.errors import MosicError
+from pages.shared import show
+from pages.shared.startup import warm_up
+
+_FOLDER = Path(__file__).resolve().parents[1]
+_PAGES = ("cohort", "subgroup", "evidence", "compare", "export")
+
+
+def page(name: str) -> StreamlitPage:
+    # No icon: the browser would make it the tab's icon, and fetch that from the internet.
+    return st.Page(_FOLDER / f"{name}.py", title=name.title(), url_path=name)
+
+
+def run_page() -> None:
+    current = _navigation()
+    try:
+        current.run()
+    except MosicError as error:
+        show.problem(str(error))
+    except Exception:
+        logging.getLogger("mosic").exception("A page failed")
+        show.problem(show.UNEXPECTED)
+    finally:
+        warm_up()
+
+
+def begin(title: str) -> None:
+    """Every page starts here. A link straight to a cold server skips app.py, so this takes the visitor through it."""
+    if "routed" not in st.session_state:
+        _navigation()
+        st.rerun()
+    st.title(title, anchor=False)
+
+
+def link(name: str, label: str) -> None:
+    st.page_link(page(name), label=label, icon=":material/arrow_forward:")
+
+
+def _navigation() -> StreamlitPage:
+    st.session_state["routed"] = True
+    # The default page has no address of its own, so it only forwards: /cohort then works like the others.
+    home = st.Page(lambda: st.switch_page(page("cohort")), title="MOSIC", default=True, visibility="hidden")
+    return st.navigation([home, *map(page, _PAGES)], position="top")

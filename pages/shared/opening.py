@@ -1,0 +1,124 @@
+"""The three ways in: a file, an example or a saved study."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from mosic_core.archive import SUFFIX, SavedStudy, parse_study
+from mosic_core.cohort.build import build_cohort
+from mosic_core.cohort.examples import EXAMPLES
+from mosic_core.cohort.fingerprint import fingerprint
+from mosic_core.cohort.model import Table
+from mosic_core.cohort.phrases import counted
+from mosic_core.errors import InputError
+from mosic_core.settings import Roles, ScoreSettings, SearchSettings
+from pages.shared import show
+from pages.shared.workspace import Draft, Upload, workspace
+
+
+def choose_source() -> None:
+    mine = workspace()
+    if mine.draft is None or mine.awaiting_data:
+        show.aside(
+            "Find the patients who gain most from a treatment, within limits that you set, and check whether to "
+            "believe it. Your data stay on this machine."
+        )
+        _ways_in()
+    else:
+        with st.expander(show.literal(f"{mine.draft.source.name}: choose another cohort"), key=mine.key("another")):
+            _ways_in()
+    for tone, notice in mine.notices:
+        show.card(tone, notice)
+
+
+def _ways_in() -> None:
+    mine = workspace()
+    cohort, study = st.columns([3, 2], gap="large")
+    # A new key empties the uploader once its file has been taken.
+    key = mine.key("upload")
+    cohort.file_uploader("Your cohort", key=key, help=show.HELP["upload"], on_change=_take, args=(key,))
+    key = mine.key("reopen")
+    study.file_uploader("A saved study", SUFFIX, key=key, help=show.HELP["reopen"], on_change=_take, args=(key,))
+    st.markdown("**Or open an example**")
+    names = list(EXAMPLES)
+    for row in (names[:2], names[2:]):
+        for column, name in zip(st.columns(len(row), border=True), row, strict=True):
+            with column:
+                kind = "primary" if name == names[0] else "secondary"
+                st.button(EXAMPLES[name].title, key=f"example_{name}", type=kind, on_click=_open_example, args=(name,))
+                show.aside(EXAMPLES[name].description)
+
+
+def _take(key: str) -> None:
+    mine, uploaded = workspace(), st.session_state[key]
+    if uploaded is None:
+        return
+    upload, mine.notices = Upload(uploaded.name, uploaded.getvalue()), []
+    try:
+        if upload.name.lower().endswith(SUFFIX):
+            _reopen(parse_study(upload.content))
+        elif saved := mine.awaiting_data:
+            _resume(saved, saved.read(upload.content, upload.name), Draft(upload))
+        else:
+            mine.open(Draft(upload))
+    except InputError as error:
+        mine.notices.append(("alarm", str(error)))
+        mine.refresh_widgets()
+
+
+def _open_example(name: str) -> None:
+    mine, example = workspace(), EXAMPLES[name]
+    table, roles = example.load()
+    saved, mine.notices = mine.awaiting_data, []
+    if saved and _is_of(saved, table):
+        _resume(saved, table, Draft(table, example=name))
+    else:
+        _start(Draft(table, example=name), table, roles, ScoreSettings(), example.search)
+
+
+def _reopen(saved: SavedStudy) -> None:
+    mine = workspace()
+    if saved.table:
+        _resume(saved, saved.table, Draft(saved.table))
+    elif mine.confirmed and _is_of(saved, mine.confirmed.table):
+        _resume(saved, mine.confirmed.table, Draft(mine.confirmed.table, mine.confirmed.example))
+    else:
+        mine.awaiting_data = saved
+        mine.refresh_widgets()
+
+
+def _is_of(saved: SavedStudy, table: Table) -> bool:
+    return fingerprint(table.frame) == saved.overview.fingerprint
+
+
+def _resume(saved: SavedStudy, table: Table, draft: Draft) -> None:
+    overview = saved.overview
+    if not _is_of(saved, table):
+        raise InputError(
+            f"“{table.name}” is not the cohort that this study was made from. Load “{overview.question.cohort}” as it was then, or close the study."
+        )
+    table = replace(table, simulated=overview.question.simulated)
+    search = saved.current.run.settings if saved.current else SearchSettings()
+    _start(replace(draft, reading=overview.reading), table, overview.roles, overview.scoring, search, saved)
+    workspace().remember("table", (draft.source, overview.reading), lambda: table)
+
+
+def _start(
+    draft: Draft,
+    table: Table,
+    roles: Roles,
+    scoring: ScoreSettings,
+    search: SearchSettings,
+    saved: SavedStudy | None = None,
+) -> None:
+    mine, cohort = workspace(), build_cohort(table, roles)
+    mine.open(replace(draft, roles=dict(cohort.roles), scoring=scoring))
+    mine.awaiting_data, mine.search = None, search
+    mine.confirm(table, cohort, scoring, saved)
+    if saved:
+        mine.notices.append(
+            (
+                "positive",
+                f"Reopened, with {counted(len(saved.findings), 'run')} and {counted(len(saved.looks), 'rule')} looked at.",
+            )
+        )

@@ -1,0 +1,77 @@
+"""Small pieces of a page. Whatever may hold users' text goes through here, and stays text."""
+
+import re
+import tomllib
+from collections.abc import Iterable
+from html import escape
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from mosic_core.report.wording import Statement
+from mosic_core.resources import ASSETS
+
+HELP: dict[str, str] = tomllib.loads((ASSETS / "help.toml").read_text(encoding="utf-8"))
+UNEXPECTED = (
+    "Something went wrong inside MOSIC. Your cohort and runs are still here: change a setting and try again. The "
+    "details are in the terminal that started the app."
+)
+
+
+def literal(text: str) -> str:
+    """For a label, which Streamlit reads as Markdown. The word joiner stops emoji codes and automatic links."""
+    return re.sub(r"[!-/:-@\[-`{-~]", lambda sign: "\\" + sign[0] + "\u2060" * (sign[0] in ":@w"), text)
+
+
+def section(title: str, help_key: str | None = None) -> None:
+    st.header(title, help=HELP[help_key] if help_key else None, anchor=False)
+
+
+def text(words: str, style: str = "") -> None:
+    st.html(f'<div class="{style}">{escape(words)}</div>')
+
+
+def aside(words: str) -> None:
+    text(words, "aside")
+
+
+def lines(items: Iterable[str], style: str = "") -> None:
+    st.html(f'<ul class="lines {style}">{"".join(f"<li>{escape(_without_flags(item))}</li>" for item in items)}</ul>')
+
+
+def card(tone: str, body: str, title: str = "", lead: str = "") -> None:
+    parts = (f'<div class="{name}">{escape(part)}</div>' for name, part in (("lead", lead), ("title", title)) if part)
+    role = "alert" if tone == "alarm" else "status"
+    st.html(f'<div class="card {tone}" role="{role}">{"".join(parts)}{escape(_without_flags(body))}</div>')
+
+
+def statement(said: Statement, lead: str = "") -> None:
+    card(said.tone, said.detail, said.title, lead)
+
+
+def problem(message: str, title: str = "") -> None:
+    card("alarm", message, title)
+
+
+def warnings(messages: Iterable[str | None]) -> None:
+    for message in filter(None, messages):
+        card("warning", message)
+
+
+def table(frame: pd.DataFrame) -> None:
+    def row(cells: Iterable[object], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    body = "".join(row(cells, "td") for cells in frame.itertuples(index=False))
+    st.html(f'<div class="scrolls"><table class="plain"><thead>{row(frame, "th")}</thead>{body}</table></div>')
+
+
+def _without_flags(message: str) -> str:
+    """The core's messages name command-line flags in brackets, which mean nothing here."""
+    return re.sub(r" \(--[a-z][^()]*\)", "", message)
+
+
+def figure(drawn: go.Figure, key: str) -> None:
+    buttons = [["toImage", "resetScale2d"]]
+    st.plotly_chart(drawn, key=key, theme=None, config={"displaylogo": False, "modeBarButtons": buttons})

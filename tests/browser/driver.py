@@ -1,0 +1,143 @@
+"""Start the app, and use it in Chromium as a person would."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).resolve().parents[2]
+PATIENCE = 240_000  # milliseconds; the first search on a new machine compiles
+LAUNCHER = (sys.executable, "-m", "mosic_core", "app", "--no-browser", "--port")
+expect.set_options(timeout=PATIENCE)
+
+
+@contextmanager
+def serving(command=LAUNCHER, folder=ROOT, environment=None):
+    """Yields the address of a new server. The command ends with the flag that takes the port."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    server = subprocess.Popen(
+        [*command, str(port)], cwd=folder, env=environment or os.environ, stdin=subprocess.DEVNULL
+    )
+    try:
+        for _ in range(600):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0 or server.poll() is not None:
+                    break
+            time.sleep(0.2)
+        assert server.poll() is None, "the server stopped"
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.terminate()
+        try:
+            server.wait(20)
+        except subprocess.TimeoutExpired:
+            server.kill()
+
+
+class Visitor:
+    def __init__(self, browser, address, path="", height=800):
+        self.context = browser.new_context(viewport={"width": 1280, "height": height})
+        self.context.set_default_timeout(PATIENCE)
+        self.page, self.address, self.foreign = self.context.new_page(), address, []
+        self.context.route(self._is_foreign, self._refuse)
+        self.page.on("websocket", lambda opened: self._is_foreign(opened.url) and self.foreign.append(opened.url))
+        self.page.goto(f"{address}/{path}")
+        self.main = self.page.get_by_test_id("stMain")
+        expect(self.main.locator("h1")).to_be_visible()
+        self.settle()
+
+    def _is_foreign(self, url):
+        return urlsplit(url).scheme not in ("data", "blob") and urlsplit(url).netloc != urlsplit(self.address).netloc
+
+    def _refuse(self, route):
+        self.foreign.append(route.request.url)
+        route.abort()
+
+    def leave(self):
+        """Every visit ends with these checks."""
+        text = self.page.locator("body").inner_text()
+        self.context.close()
+        assert self.foreign == []
+        assert not any(sign in text for sign in ("Traceback", "went wrong", "encountered an error", "Page not found"))
+
+    def settle(self):
+        """Wait for the script, though not for background work."""
+        self.page.wait_for_timeout(400)
+        expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+    def finish(self):
+        """Wait for background work too."""
+        for _ in range(2):
+            self.settle()
+            expect(self.page.locator('[class*="st-key-cancel_"], [data-testid="stSkeleton"]')).to_have_count(0)
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).locator("visible=true").first.click()
+        self.settle()
+
+    def unfold(self, title):
+        self.page.locator("summary").filter(has_text=title).locator("visible=true").first.click()
+        self.settle()
+
+    def go(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+        self.settle()
+
+    def upload(self, label, path):
+        self._widget("stFileUploader", label).locator("input[type=file]").set_input_files(path)
+        self.settle()
+
+    def choose(self, label, *options, widget="stSelectbox"):
+        for option in options:
+            box = self._widget(widget, label).locator("input")
+            box.click()
+            box.fill(option)
+            self.page.get_by_role("option", name=option, exact=True).click()
+            self.page.keyboard.press("Escape")
+            self.settle()
+
+    def tick(self, label, *options):
+        self.choose(label, *options, widget="stMultiSelect")
+
+    def type(self, label, text):
+        box = self.page.get_by_label(label, exact=True).locator("visible=true")
+        box.fill(text)
+        box.press("Enter")
+        self.settle()
+
+    def slide(self, label, steps):
+        slider = self._widget("stSlider", label).get_by_role("slider")
+        slider.focus()
+        for _ in range(abs(steps)):
+            self.page.keyboard.press("ArrowRight" if steps > 0 else "ArrowLeft")
+        self.settle()
+
+    def download(self, name, folder):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).click()
+        started.value.save_as(path := folder / started.value.suggested_filename)
+        return path
+
+    def row(self, first_cell):
+        return (
+            self.main.get_by_role("row")
+            .filter(has_text=first_cell)
+            .locator("visible=true")
+            .first.get_by_role("cell")
+            .all_inner_texts()
+        )
+
+    def _widget(self, kind, label):
+        named = self.page.get_by_test_id("stWidgetLabel").get_by_text(label, exact=True)
+        return self.page.get_by_test_id(kind).filter(has=named).first
