@@ -67,7 +67,7 @@ class Sample:
     def enough(self, members: Mask) -> bool:
         """Whether both arms have enough patients for an estimate."""
         inside = members[self.rows]
-        arms = (self.patient[inside & arm] for arm in (self.treated, ~self.treated))
+        arms = (self.patient.compress(inside & arm) for arm in (self.treated, ~self.treated))
         return all(np.count_nonzero(np.bincount(patients)) >= FEWEST_PER_ARM for patients in arms)
 
     def mean(self, scores: Floats, members: Mask) -> Influence | None:

@@ -86,8 +86,7 @@ class Looks:
 
     def adjust(self, run: Run) -> Adjusted:
         with self._lock:
-            # Sorted, so that the result does not depend on the order in which the rules were tried.
-            subgroups = [inside for _, inside in sorted(self._members.items())]
+            subgroups = list(self._members.values())
             if self._critical is None or self._critical[0] != len(subgroups):
                 self._critical = len(subgroups), critical_values(self._holdout, subgroups, self._cohort.sign)
             critical = self._critical[1]

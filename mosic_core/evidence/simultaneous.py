@@ -29,7 +29,9 @@ class Critical:
 def critical_values(sample: Sample, subgroups: Sequence[Mask], sign: int) -> Critical:
     """Each subgroup is a mask over the sample's own rows. One too small to estimate was no test, and costs nothing."""
     sample = Sample(np.ones(len(sample.patient), dtype=bool), sample.patient, sample.treated, sample.arms)
-    usable = [inside for inside in subgroups if sample.enough(inside)]
+    # Sorted, so that the draws do not depend on the order in which the rules were tried.
+    distinct = {np.packbits(inside).tobytes(): inside for inside in subgroups}
+    usable = [inside for _, inside in sorted(distinct.items()) if sample.enough(inside)]
     if not usable:
         return Critical(Z_95, Z_95, any_benefit=False)
     scores = sample.arms[1] - sample.arms[0]

@@ -99,12 +99,13 @@ def benefit_verdict(effects: Effects, question: Question, adjusted: Adjusted | N
 def differs_verdict(effects: Effects, question: Question, adjusted: Adjusted | None = None) -> Statement:
     """The answer to "Does it differ from the rest?"."""
     contrast = effects.versus_rest
-    detail = "The subgroup or the rest has too few patients in one arm to compare them."
+    thin = "outside" if effects.subgroup else "in"
+    detail = f"There are too few patients {thin} the subgroup, in one arm or both, to compare it with the rest."
     if contrast:
         way = "better" if question.sign * contrast.estimate > 0 else "worse"
         detail = (
             f"Treatment does {amount(contrast.estimate, question, signed=False)} {unit(question)} {way} in the "
-            f"subgroup than in the rest (95% CI for the difference, {span(contrast, question)})."
+            f"subgroup than in the rest (difference in effect {_with_interval(contrast, question)})."
         )
     titles = ("Yes, it fares better than the rest", "No evidence that it differs", "No: it fares worse than the rest")
     return _verdict(contrast, adjusted.versus_rest if adjusted else None, adjusted, question, detail, titles)
@@ -204,8 +205,12 @@ def comparison(change: Comparison, question: Question) -> str:
     chance = "" if difference.favours(1) or difference.favours(-1) else ", which may be chance"
     return (
         f"{moves} The benefit is {amount(difference.estimate, question, signed=False)} {unit(question)} {way} "
-        f"(95% CI for the change in effect, {span(difference, question)}){chance}."
+        f"(change in effect {_with_interval(difference, question)}){chance}."
     )
+
+
+def _with_interval(effect: Estimate, question: Question) -> str:
+    return f"{amount(effect.estimate, question)}, 95% CI {span(effect, question)}"
 
 
 def _looks(adjusted: Adjusted) -> str:
