@@ -19,7 +19,6 @@ from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.looks import Look
 from mosic_core.evidence.overview import Overview
 from mosic_core.evidence.run import Run
-from mosic_core.outputs.writing import write_file
 from mosic_core.progress import Progress, silent
 from mosic_core.settings import Frozen, explain
 from mosic_core.study import Study
@@ -63,18 +62,22 @@ class SavedStudy:
         """Read the cohort file as it was read before."""
         return read_table(source, self.overview.reading, name=name)
 
-    def resume(self, table: Table | None = None, progress: Progress = silent) -> Study:
-        """Compute the scores again, and take up the saved rules and looks."""
-        table, overview = table or self.table, self.overview
-        if table is None:
-            raise InputError(f"The study was saved without its patients. Open “{overview.question.cohort}” to go on.")
-        if fingerprint(table.frame) != overview.fingerprint:
+    def is_of(self, table: Table) -> bool:
+        return fingerprint(table.frame) == self.overview.fingerprint
+
+    def own(self, table: Table) -> Table:
+        """The table as this study had it. Any other cohort is refused."""
+        question = self.overview.question
+        if not self.is_of(table):
             raise InputError(
                 f"“{table.name}” is not the cohort that this study was made from: its values differ. Open "
-                f"“{overview.question.cohort}” as it was then ({overview.rows_read:,} rows), or start a new study."
+                f"“{question.cohort}” as it was then ({self.overview.rows_read:,} rows), or close the study."
             )
-        table = replace(table, simulated=table.simulated or overview.question.simulated)
-        study = Study(build_cohort(table, overview.roles), overview.scoring, progress)
+        return replace(table, simulated=table.simulated or question.simulated)
+
+    def resume(self, table: Table, progress: Progress = silent, previous: Study | None = None) -> Study:
+        """Compute the scores again, and take up the saved rules and looks."""
+        study = Study(build_cohort(self.own(table), self.overview.roles), self.overview.scoring, progress, previous)
         study.looks.inherit(self.looks)
         study.restore(self.findings)
         return study
@@ -97,18 +100,6 @@ def pack_study(study: Study, current: Run | None = None, table: Table | None = N
             archive.writestr(_COHORT, table.frame.to_parquet(index=False))
         _check_sizes(archive)  # a file that could not be opened again must not look saved
     return content.getvalue()
-
-
-def save_study(path: str | Path, study: Study, current: Run | None = None, table: Table | None = None) -> None:
-    write_file(Path(path), pack_study(study, current, table))
-
-
-def open_study(path: str | Path) -> SavedStudy:
-    try:
-        _check_size(Path(path).stat().st_size, MAX_FILE_BYTES)
-        return parse_study(Path(path).read_bytes())
-    except OSError as error:
-        raise InputError(f"The study “{path}” cannot be opened ({error.strerror}). Check the path.") from None
 
 
 def parse_study(content: bytes) -> SavedStudy:
@@ -135,7 +126,8 @@ def _unpack(content: bytes) -> tuple[object, bytes | None]:
                 raise not_a_study
             _check_sizes(archive)
             # Reading no more than the declared size bounds the memory even if the declaration is false.
-            parts = {part.filename: archive.open(part).read(part.file_size) for part in archive.infolist()}
+            sizes = {part.filename: part.file_size for part in archive.infolist()}
+            parts = {name: archive.open(name).read(sizes[name]) for name in (_RECORD, _COHORT) if name in sizes}
             return json.loads(parts[_RECORD]), parts.get(_COHORT)
     except InputError:
         raise

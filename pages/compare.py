@@ -7,9 +7,7 @@ import streamlit as st
 
 from mosic_core.evidence.comparison import Comparison
 from mosic_core.evidence.looks import CurvePoint
-from mosic_core.evidence.run import Run
-from mosic_core.limits.check import LimitCheck, check
-from mosic_core.limits.limit import measure
+from mosic_core.evidence.run import Run, held_out_checks
 from mosic_core.limits.parser import parse_limit
 from mosic_core.progress import Progress, portion
 from mosic_core.report import formats, tables, wording
@@ -41,12 +39,6 @@ def pair_of(study: Study, first: SearchSettings, second: SearchSettings, progres
     return Pair(runs, curves, study.compare(*runs))
 
 
-def held_out_check(study: Study, run: Run, text: str) -> LimitCheck:
-    rows = study.holdout.rows
-    laid = measure(parse_limit(text), study.cohort.frame).among(rows)
-    return check(laid, study.members(run)[rows], study.holdout.patient, sampled=True)
-
-
 def held_out_table(
     study: Study, runs: tuple[Run, Run], names: tuple[str, str], limits: tuple[str, ...]
 ) -> pd.DataFrame:
@@ -54,7 +46,7 @@ def held_out_table(
     limits, question = tuple(dict.fromkeys(limits)), study.question
     table = {"Held-out patients": ["Size", f"Effect, {formats.unit(question)} (95% CI)", *limits]}
     for run, name in zip(runs, names, strict=True):
-        checks = [held_out_check(study, run, text) for text in limits]
+        checks = held_out_checks(study.cohort, study.holdout, study.members(run), limits)
         effect = formats.interval(run.holdout.effects.subgroup, question)
         table[name] = [formats.percent(run.holdout.size), effect, *map(wording.limit_result, checks)]
     return pd.DataFrame(table)

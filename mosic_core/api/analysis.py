@@ -9,8 +9,7 @@ import pandas as pd
 from mosic_core.cohort.build import build_cohort
 from mosic_core.cohort.model import Table
 from mosic_core.evidence.run import Run
-from mosic_core.limits.limit import check_limit
-from mosic_core.limits.parser import parse_limit
+from mosic_core.limits.usable import usable_limit
 from mosic_core.outputs.files import NAMES, output_files, patients_table
 from mosic_core.outputs.result import result_summary
 from mosic_core.outputs.writing import check_destination, write_files
@@ -62,10 +61,9 @@ def analyse(
     progress: Progress = silent,
 ) -> Result:
     """Whatever can be refused or warned of is, before the slow scoring."""
-    limits = [parse_limit(text) for text in settings.search.limits]
     cohort = build_cohort(table, settings.roles)
-    for limit in limits:
-        check_limit(limit, cohort.frame)
+    for text in settings.search.limits:
+        usable_limit(text, cohort)
     for note in cohort.notes:
         if note.level != "info":
             warn(note.text)

@@ -45,5 +45,4 @@ BASELINE = Baseline(
     fit=fit,
     grid={"k": (1, 2, 3)},
     package="stochtree",
-    extra="bart",
 )

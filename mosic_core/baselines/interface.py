@@ -88,7 +88,6 @@ class Baseline:
     fit: Callable[..., Select]  # (Learning, Candidates, **options); its defaults are the untuned options
     grid: Mapping[str, tuple[Any, ...]] = field(default_factory=dict)
     package: str | None = None  # an optional one
-    extra: str | None = None  # the extra that installs it
 
     @property
     def available(self) -> bool:
@@ -96,7 +95,7 @@ class Baseline:
 
     @property
     def how_to_install(self) -> str:
-        return f'{self.title} needs the {self.package} package. Install it with: pip install "mosic[{self.extra}]"'
+        return f"{self.title} needs the {self.package} package. Install it with: pip install {self.package}"
 
 
 def top_share(on_training: Floats, on_candidates: Floats) -> Select:

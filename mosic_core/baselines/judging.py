@@ -4,9 +4,8 @@ from mosic_core.arrays import Mask
 from mosic_core.errors import MosicError
 from mosic_core.evidence.balance import balance_of
 from mosic_core.evidence.estimates import Estimate
-from mosic_core.limits.check import LimitCheck, check
-from mosic_core.limits.limit import measure
-from mosic_core.limits.parser import parse_limit
+from mosic_core.evidence.run import held_out_checks
+from mosic_core.limits.check import LimitCheck
 from mosic_core.settings import Frozen, SearchSettings
 from mosic_core.study import Study
 
@@ -35,7 +34,6 @@ def judge(study: Study, settings: SearchSettings, members: Mask, method: str, ti
     inside = members & sample.rows
     effect, balance = sample.effect(members), balance_of(scores, inside)
     outside = ~scores.gate.but(alpha=settings.alpha).passes(scores.gate_logit[inside])
-    measures = (measure(parse_limit(text), study.cohort.frame) for text in dict.fromkeys(settings.limits))
     return PeerRow(
         method=method,
         title=title,
@@ -44,9 +42,7 @@ def judge(study: Study, settings: SearchSettings, members: Mask, method: str, ti
         effect=effect.interval() if effect else None,
         unbalanced=balance.above() if balance else None,
         outside_overlap=outside.sum() / max(inside.sum(), 1),
-        limits=tuple(
-            check(each.among(sample.rows), members[sample.rows], sample.patient, sampled=True) for each in measures
-        ),
+        limits=held_out_checks(study.cohort, sample, members, settings.limits),
     )
 
 

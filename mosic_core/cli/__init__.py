@@ -12,6 +12,7 @@ from mosic_core.cli.apply import apply
 from mosic_core.cli.console import complain
 from mosic_core.cli.fit import fit
 from mosic_core.errors import LimitsError, MosicError
+from mosic_core.experiments.command import experiment
 
 BAD_INPUT, LIMITS_NOT_MET, FAULT = 2, 3, 1
 
@@ -23,7 +24,7 @@ commands = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-for command in (app, fit, apply):
+for command in (app, fit, apply, experiment):
     commands.command()(command)
 
 

@@ -1,5 +1,7 @@
 """A smooth estimate of each patient's effect: a blend of effect models, weighed on training rows they did not see."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.optimize import nnls
 
@@ -16,7 +18,7 @@ def denoise(
     design: Floats,
     score: Floats,
     propensity: Floats,
-    implied: list[Floats],
+    implied: Sequence[Floats],
     folds: Folds,
     seed: int,
     progress: Progress,

@@ -94,7 +94,8 @@ def dragonnet_outcomes(
     stale = 0
     for step in range(1, _MAX_STEPS + 1):
         optimiser.zero_grad()
-        networks.loss(*batch([rng.choice(rows[kept_back:], _BATCH) for rows in shuffled]), len(fit_rows[0])).backward()
+        inputs, arms, observed = batch([rng.choice(rows[kept_back:], _BATCH) for rows in shuffled])
+        networks.loss(inputs, arms, observed, len(fit_rows[0])).backward()
         optimiser.step()
         if step % 5 == 0:
             for mean, current in zip(average.parameters(), networks.parameters(), strict=True):

@@ -1,11 +1,13 @@
 """A run: a rule, and how it fares on training and held-out patients. It holds nothing about any one patient."""
 
+from collections.abc import Iterable
+
 from mosic_core.arrays import Mask
 from mosic_core.cohort.model import Cohort
 from mosic_core.effects.scores import Scores
 from mosic_core.evidence.estimates import Effects, Sample, Verdict, effects_of, verdict_of
 from mosic_core.limits.check import LimitCheck, check
-from mosic_core.limits.limit import Measure, measure
+from mosic_core.limits.limit import Limit, Measure, measure
 from mosic_core.limits.parser import parse_limit
 from mosic_core.rule.rule import Membership, Rule
 from mosic_core.search.found import Found
@@ -42,7 +44,7 @@ def assess(cohort: Cohort, scores: Scores, settings: SearchSettings, found: Foun
     limits = [parse_limit(text) for text in dict.fromkeys(settings.limits)]
     # On training rows the worst value seen is the training rows' own, as it was in the search.
     on_train = [measure(limit, cohort.frame.loc[train, list(limit.columns)], float(train.mean())) for limit in limits]
-    on_holdout = [measure(limit, cohort.frame).among(~train) for limit in limits]
+    on_holdout = _on_holdout(cohort, ~train, limits)
     trained = performance(Sample.of(cohort, scores, train), membership, on_train, sampled=False)
     holdout = performance(Sample.of(cohort, scores, ~train), membership, on_holdout, sampled=True)
     return Run(
@@ -58,6 +60,12 @@ def assess(cohort: Cohort, scores: Scores, settings: SearchSettings, found: Foun
     )
 
 
+def held_out_checks(cohort: Cohort, holdout: Sample, members: Mask, limits: Iterable[str]) -> tuple[LimitCheck, ...]:
+    """Any subgroup against any limits, whether or not it was asked to keep them."""
+    measures = _on_holdout(cohort, holdout.rows, map(parse_limit, dict.fromkeys(limits)))
+    return tuple(check(each, members[holdout.rows], holdout.patient, sampled=True) for each in measures)
+
+
 def performance(sample: Sample, membership: Membership, measures: list[Measure], sampled: bool) -> Performance:
     members: Mask = membership.in_subgroup[sample.rows]
     return Performance(
@@ -67,6 +75,10 @@ def performance(sample: Sample, membership: Membership, measures: list[Measure],
         limits=tuple(check(each, members, sample.patient, sampled) for each in measures),
         effects=effects_of(sample, membership.in_subgroup),
     )
+
+
+def _on_holdout(cohort: Cohort, rows: Mask, limits: Iterable[Limit]) -> list[Measure]:
+    return [measure(limit, cohort.frame).among(rows) for limit in limits]
 
 
 def _warnings(settings: SearchSettings, train: Performance, holdout: Performance) -> tuple[str, ...]:

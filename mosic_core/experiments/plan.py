@@ -11,8 +11,7 @@ from mosic_core.experiments.catalogue import Experiment, Inputs, experiment_name
 from mosic_core.experiments.measures import MEASURES, TIMINGS
 from mosic_core.experiments.methods import METHODS, method_named
 from mosic_core.experiments.scenario import Given, Scenario
-from mosic_core.limits.limit import check_limit
-from mosic_core.limits.parser import parse_limit
+from mosic_core.limits.usable import usable_limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +92,7 @@ def _check(scenario: Scenario, seed: int) -> None:
         cohort = scenario.source(seed).cohort
         training_rows(cohort, scenario.scores.holdout, seed)
         for text in scenario.measured:
-            check_limit(parse_limit(text), cohort.frame)
+            usable_limit(text, cohort)
 
 
 def _describe(scenario: Scenario) -> Any:

@@ -71,7 +71,8 @@ class Measure:
             added = weights * self.values
             return float(np.linalg.norm(np.bincount(patient, added - added.mean())))
         if self.limit.statistic == "mean":
-            variance = np.average((self.values - np.average(self.values, weights=weights)) ** 2, weights=weights)
+            centred = self.values - np.average(self.values, weights=weights)
+            variance = float(np.average(centred**2, weights=weights))
         else:
             variance = max(bound * (1 - bound), 0.0)
         # A patient's repeated rows are taken to be alike, so they count for less than their number.

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 
+from mosic_core.archive import pack_study
 from mosic_core.cohort.spreadsheet import to_csv
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.overview import Overview
@@ -18,7 +19,8 @@ from mosic_core.rule.sql import rule_sql
 from mosic_core.rule.words import rule_text
 from mosic_core.study import Study
 
-NAMES = ("result.json", "patients.csv", "rule.json", "rule.txt", "rule.sql", "rule.dot", "study.toml", "report.html")
+_RULE_NAMES = ("rule.json", "rule.txt", "rule.sql", "rule.dot")
+NAMES = ("result.json", "patients.csv", *_RULE_NAMES, "study.toml", "study.mosic", "report.html")
 
 
 def output_files(study: Study, run: Run, source: str | None = None) -> dict[str, bytes]:
@@ -30,11 +32,12 @@ def output_files(study: Study, run: Run, source: str | None = None) -> dict[str,
     return {
         **summary_files(study.overview, study.findings(run), source),
         "patients.csv": to_csv(patients_table(study, run)),
+        "study.mosic": pack_study(study, run),
     }
 
 
 def summary_files(overview: Overview, findings: Findings, source: str | None = None) -> dict[str, bytes]:
-    """All but patients.csv: the files that need no patient data, so a saved study can give them too."""
+    """The files that need no patient data, so a saved study can give them too."""
     from mosic_core.report.document import report_html
 
     rule = findings.run.rule

@@ -43,7 +43,8 @@ class GradTrees(Surrogate):
         # Mixing upwards from the leaves equals weighting each leaf by the product along its path.
         value: Tensor = self.leaves[..., None]
         for level in reversed(right.split([2**level for level in range(self.depth)], dim=2)):
-            value = torch.lerp(*value.unflatten(2, (-1, 2)).unbind(3), level)
+            if_left, if_right = value.unflatten(2, (-1, 2)).unbind(3)
+            value = torch.lerp(if_left, if_right, level)
         return value.sum(dim=(1, 2))
 
     def penalty(self) -> Tensor:
@@ -135,7 +136,8 @@ def entmax(logits: Tensor) -> Tensor:
 
 def _quantile_inputs(bins: Bins) -> tuple[Ints, Floats]:
     """Each input's column, and its value in each bin: a number's quantile, or a 0/1 flag for one bin."""
-    columns, lookups = [], []
+    columns: list[int] = []
+    lookups: list[Floats] = []
     for index, (count, categorical) in enumerate(zip(bins.counts, bins.categorical, strict=True)):
         rows = np.bincount(bins.codes[index], minlength=MAX_BINS)
         flagged = list(range(1 if count == 2 else count)) if categorical else []

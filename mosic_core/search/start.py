@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from mosic_core.arrays import Floats
 from mosic_core.limits.programme import Relaxation
 from mosic_core.progress import Progress
 from mosic_core.search.gda import Descent, Surrogate, descend
@@ -22,7 +23,7 @@ def train(
 ) -> tuple[Model, Descent]:
     """`build` makes the models from a seed. Without `warm`, this is the paper's cold start."""
     if warm is None:
-        multipliers = np.zeros(len(problem.constraints.bounds))
+        multipliers: Floats = np.zeros(len(problem.constraints.bounds))
         multipliers[0] = _COLD_SIZE_MULTIPLIER
     else:
         multipliers = 1.5 * warm.multipliers  # a ReLU penalty holds a limit only from above its dual value

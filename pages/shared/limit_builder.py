@@ -8,8 +8,9 @@ from mosic_core.cohort.model import Cohort, kind_of
 from mosic_core.cohort.values import number_label
 from mosic_core.errors import InputError
 from mosic_core.limits.check import check
-from mosic_core.limits.limit import check_limit, measure
-from mosic_core.limits.parser import parse_limit, quote_column, quote_text
+from mosic_core.limits.limit import measure
+from mosic_core.limits.parser import quote_column, quote_text
+from mosic_core.limits.usable import usable_limit
 from mosic_core.report.formats import limit_value
 from mosic_core.settings import MAX_LIMITS
 from pages.shared import show
@@ -132,8 +133,7 @@ def _columns(cohort: Cohort) -> list[str]:
 
 
 def _cohort_value(text: str, cohort: Cohort) -> str:
-    limit = parse_limit(text)
-    check_limit(limit, cohort.frame)
+    limit = usable_limit(text, cohort)
     checked = check(measure(limit, cohort.frame), np.ones(len(cohort), dtype=bool), cohort.patient)
     unknown = f" ({checked.missing:,} unknown)" if checked.missing else ""
     return f"Whole cohort: {limit_value(checked, checked.value)}{unknown}"

@@ -1,13 +1,13 @@
 """The three ways in: a file, an example or a saved study."""
 
 from dataclasses import replace
+from typing import Literal
 
 import streamlit as st
 
 from mosic_core.archive import SUFFIX, SavedStudy, parse_study
 from mosic_core.cohort.build import build_cohort
 from mosic_core.cohort.examples import EXAMPLES
-from mosic_core.cohort.fingerprint import fingerprint
 from mosic_core.cohort.model import Table
 from mosic_core.cohort.phrases import counted
 from mosic_core.errors import InputError
@@ -44,7 +44,7 @@ def _ways_in() -> None:
     for row in (names[:2], names[2:]):
         for column, name in zip(st.columns(len(row), border=True), row, strict=True):
             with column:
-                kind = "primary" if name == names[0] else "secondary"
+                kind: Literal["primary", "secondary"] = "primary" if name == names[0] else "secondary"
                 st.button(EXAMPLES[name].title, key=f"example_{name}", type=kind, on_click=_open_example, args=(name,))
                 show.aside(EXAMPLES[name].description)
 
@@ -70,7 +70,7 @@ def _open_example(name: str) -> None:
     mine, example = workspace(), EXAMPLES[name]
     table, roles = example.load()
     saved, mine.notices = mine.awaiting_data, []
-    if saved and _is_of(saved, table):
+    if saved and saved.is_of(table):
         _resume(saved, table, Draft(table, example=name))
     else:
         _start(Draft(table, example=name), table, roles, ScoreSettings(), example.search)
@@ -80,24 +80,15 @@ def _reopen(saved: SavedStudy) -> None:
     mine = workspace()
     if saved.table:
         _resume(saved, saved.table, Draft(saved.table))
-    elif mine.confirmed and _is_of(saved, mine.confirmed.table):
+    elif mine.confirmed and saved.is_of(mine.confirmed.table):
         _resume(saved, mine.confirmed.table, Draft(mine.confirmed.table, mine.confirmed.example))
     else:
         mine.awaiting_data = saved
         mine.refresh_widgets()
 
 
-def _is_of(saved: SavedStudy, table: Table) -> bool:
-    return fingerprint(table.frame) == saved.overview.fingerprint
-
-
 def _resume(saved: SavedStudy, table: Table, draft: Draft) -> None:
-    overview = saved.overview
-    if not _is_of(saved, table):
-        raise InputError(
-            f"“{table.name}” is not the cohort that this study was made from. Load “{overview.question.cohort}” as it was then, or close the study."
-        )
-    table = replace(table, simulated=overview.question.simulated)
+    overview, table = saved.overview, saved.own(table)
     search = saved.current.run.settings if saved.current else SearchSettings()
     _start(replace(draft, reading=overview.reading), table, overview.roles, overview.scoring, search, saved)
     workspace().remember("table", (draft.source, overview.reading), lambda: table)
@@ -116,9 +107,5 @@ def _start(
     mine.awaiting_data, mine.search = None, search
     mine.confirm(table, cohort, scoring, saved)
     if saved:
-        mine.notices.append(
-            (
-                "positive",
-                f"Reopened, with {counted(len(saved.findings), 'run')} and {counted(len(saved.looks), 'rule')} looked at.",
-            )
-        )
+        runs, looks = counted(len(saved.findings), "run"), counted(len(saved.looks), "rule")
+        mine.notices.append(("positive", f"Reopened, with {runs} and {looks} looked at."))

@@ -11,8 +11,7 @@ from mosic_core.archive import SavedStudy
 from mosic_core.cohort.model import Cohort, Table
 from mosic_core.errors import InputError
 from mosic_core.evidence.run import Run
-from mosic_core.limits.limit import check_limit
-from mosic_core.limits.parser import parse_limit
+from mosic_core.limits.usable import usable_limit
 from mosic_core.progress import Progress
 from mosic_core.settings import Reading, ScoreSettings, SearchSettings
 from mosic_core.study import Study
@@ -83,13 +82,9 @@ class Workspace:
 
     def confirm(self, table: Table, cohort: Cohort, scoring: ScoreSettings, saved: SavedStudy | None = None) -> None:
         """Start on the scores at once, so that they are under way whichever page is opened next."""
-        self.confirmed = Confirmed(
-            table,
-            cohort,
-            scoring,
-            self.draft.example if self.draft else None,
-            partial(self._study, cohort, scoring, saved),
-        )
+        start = partial(saved.resume, table) if saved else partial(Study, cohort, scoring)
+        example = self.draft.example if self.draft else None
+        self.confirmed = Confirmed(table, cohort, scoring, example, partial(self._study, cohort, start))
         self.shown = None
         self.jobs.keep_only()
         self.jobs.ensure("study", self.confirmed, self.confirmed.work)
@@ -101,12 +96,9 @@ class Workspace:
         ]
         self.set_search(limits=kept)
 
-    def _study(self, cohort: Cohort, scoring: ScoreSettings, saved: SavedStudy | None, progress: Progress) -> Study:
+    def _study(self, cohort: Cohort, start: Callable[[Progress, Study | None], Study], progress: Progress) -> Study:
         previous = self._studies.get(cohort.name) or next(reversed(self._studies.values()), None)
-        study = Study(cohort, scoring, progress, previous)
-        if saved:
-            study.looks.inherit(saved.looks)
-            study.restore(saved.findings)
+        study = start(progress, previous)
         self._studies.pop(cohort.name, None)
         self._studies = dict([*self._studies.items(), (cohort.name, study)][-_REMEMBERED:])
         return study
@@ -120,7 +112,7 @@ def workspace() -> Workspace:
 
 def _suits(text: str, cohort: Cohort) -> bool:
     try:
-        check_limit(parse_limit(text), cohort.frame)
+        usable_limit(text, cohort)
     except InputError:
         return False
     return True

@@ -37,12 +37,12 @@ def main():
     for seed in range(5):
         first, (study, run) = timed(first_answer, seed)
         train, moved = study.scores.train, start.but(min_size=0.45)
-        data = study.scores.design[train], cohort.treated[train].astype(int), cohort.outcome[train]
+        data = {"X": study.scores.design[train], "treatment": 1 * cohort.treated[train], "y": cohort.outcome[train]}
         forest = CausalRandomForestRegressor(n_estimators=100, n_jobs=-1, random_state=seed)
         fresh = run.model_copy(update={"tuned": start.but(alpha=0.04)})  # so that no point of the curve is cached
         rows.append(
             {
-                "T": timed(forest.fit, *data)[0],
+                "T": timed(forest.fit, **data)[0],
                 "depth-3 tree": timed(study.run, moved)[0],
                 "MLP": timed(study.run, moved.but(model="mlp"))[0],
                 "nine-point curve": timed(study.curve, fresh)[0],
