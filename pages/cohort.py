@@ -13,7 +13,7 @@ from pages.shared.current import current_study
 from pages.shared.navigation import begin, link, page
 from pages.shared.opening import choose_source
 from pages.shared.reading_form import table_of
-from pages.shared.roles_form import roles_of
+from pages.shared.roles_form import TABS, roles_of
 from pages.shared.saved_view import saved_without_data
 from pages.shared.sliders import alpha_slider
 from pages.shared.workspace import Draft, workspace
@@ -21,27 +21,43 @@ from pages.shared.workspace import Draft, workspace
 
 def prepare(draft: Draft, table: Table) -> None:
     mine = workspace()
-    show.section("What the columns mean")
-    roles = roles_of(draft, table)
-    if isinstance(roles, str):
-        show.card("negative", f"To go on, choose {roles}.")
-        return
-    cohort: Cohort = mine.remember("cohort", (table, roles), lambda: build_cohort(table, roles))
+    *form, rows, changes = st.tabs([*TABS, "The first rows", "What was read and changed"])
+    roles = roles_of(draft, table, form)
+    rows.dataframe(table.frame.head(50).rename(index=lambda position: position + 1), height=300)
+    notes = table.notes
+    try:
+        if isinstance(roles, str):
+            show.card("negative", f"To go on, choose {roles}.")
+            return
+        cohort: Cohort = mine.remember("cohort", (table, roles), lambda: build_cohort(table, roles))
+        notes = cohort.notes
+    finally:
+        with changes:
+            show.lines([note.text for note in notes if note.level == "info"] or ["Nothing had to be changed."])
     doubts(draft, cohort)
+    describe(cohort, confirmation(draft, table, cohort))
+
+
+def confirmation(draft: Draft, table: Table, cohort: Cohort) -> bool:
+    """Whether these are the roles that the other pages use."""
+    mine = workspace()
     active = mine.confirmed
     is_confirmed = bool(
         active and (active.table, active.cohort.roles, active.scoring) == (table, cohort.roles, draft.scoring)
     )
+    summary = (
+        f"{len(cohort):,} rows, {cohort.treated.sum():,} of them treated, "
+        f"and {counted(len(cohort.covariates), 'covariate')}."
+    )
+    if active and not is_confirmed:
+        summary += " The other pages still show the roles confirmed before."
     with st.container(horizontal=True, vertical_alignment="center"):
         if not is_confirmed:
             st.button("Confirm these roles", type="primary", on_click=mine.confirm, args=(table, cohort, draft.scoring))
         elif st.button("Find the subgroup", type="primary", icon=":material/arrow_forward:"):
             st.switch_page(page("subgroup"))
-        summary = f"{len(cohort):,} rows, {cohort.treated.sum():,} of them treated, and {counted(len(cohort.covariates), 'covariate')}."
-        show.aside(
-            summary + (" The other pages still show the roles confirmed before." if active and not is_confirmed else "")
-        )
-    describe(cohort, is_confirmed)
+        show.aside(summary)
+    return is_confirmed
 
 
 def doubts(draft: Draft, cohort: Cohort) -> None:
@@ -64,9 +80,6 @@ def doubts(draft: Draft, cohort: Cohort) -> None:
                         args=(note.column,),
                     )
     show.warnings(note.text for note in cohort.notes if note.level == "warning" and "(--missing " not in note.text)
-    changes = [note.text for note in cohort.notes if note.level == "info"]
-    with st.expander(f"What was read, changed and left out ({len(changes)})"):
-        show.lines(changes)
 
 
 def describe(cohort: Cohort, is_confirmed: bool) -> None:
@@ -81,7 +94,8 @@ def describe(cohort: Cohort, is_confirmed: bool) -> None:
                 alpha_slider()
                 outside = ~study.scores.gate.but(alpha=mine.search.alpha).passes(study.scores.gate_logit)
                 show.aside(
-                    f"{outside.sum():,} patients ({outside.mean():.1%}) are outside the range, and cannot be in the subgroup."
+                    f"{outside.sum():,} patients ({outside.mean():.1%}) are outside the range, "
+                    "and cannot be in the subgroup."
                 )
             with left:
                 show.figure(
@@ -105,8 +119,6 @@ def main() -> None:
     if mine.awaiting_data:
         saved_without_data(mine.awaiting_data)
     elif mine.draft and (table := table_of(mine.draft)):
-        with st.expander("The first rows, as read"):
-            st.dataframe(table.frame.head(50).set_axis(range(1, min(len(table.frame), 50) + 1)), height=240)
         prepare(mine.draft, table)
 
 

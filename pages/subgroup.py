@@ -31,9 +31,7 @@ def result(study: Study, run: Run) -> None:
     show.table(tables.limits_table(run, question, findings.prices))
     if run.rule.gate:
         gated = run.train.gated_out + run.holdout.gated_out
-        show.aside(
-            f"{gated:,} of {len(study.cohort):,} patients meet the criteria but are kept out by the overlap threshold (α)."
-        )
+        show.aside(f"{gated:,} of {len(study.cohort):,} patients meet the criteria but fail the overlap threshold (α).")
     show.section("The rule", "tree" if run.tuned.model == "tree" else None)
     views.tree(run, question, findings.evidence.leaves)
     views.rule_in_words(run)

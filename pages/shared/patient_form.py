@@ -26,14 +26,12 @@ def check_patient(rule: Rule, cohort: Cohort) -> None:
         return
     table = rule.read(pd.DataFrame([answers]))
     path = walk(rule, table)
-    reasons = [
-        f"{'Meets' if path.meets_learnt_criteria else 'Does not meet'} the criteria: {' → '.join(path.steps) or 'everyone does'}."
-    ]
+    meets = "Meets" if path.meets_learnt_criteria else "Does not meet"
+    reasons = [f"{meets} the criteria: {' → '.join(path.steps) or 'everyone does'}."]
     reasons += [f"Excluded by {text}." for text in path.excluded_by]
     if path.propensity is not None:
-        reasons.append(
-            f"The chance of treatment is {percent(path.propensity)}, {'inside' if path.in_overlap else 'outside'} the overlap range."
-        )
+        side = "inside" if path.in_overlap else "outside"
+        reasons.append(f"The chance of treatment is {percent(path.propensity)}, {side} the overlap range.")
     show.card(
         "positive" if path.in_subgroup else "negative",
         " ".join(reasons),
@@ -41,7 +39,8 @@ def check_patient(rule: Rule, cohort: Cohort) -> None:
     )
     if empty := sum(value is None for value in answers.values()):
         show.aside(
-            f"{empty} of the {len(answers)} values were left empty and count as missing. The answer may change once they are known."
+            f"{empty} of the {len(answers)} values were left empty and count as missing. "
+            "The answer may change once they are known."
         )
     numbers = [name for name, value in answers.items() if isinstance(value, float)]
     if odd := [name for name in numbers if not cohort.frame[name].min() <= answers[name] <= cohort.frame[name].max()]:

@@ -1,9 +1,11 @@
 """The form that settles what each column means. Its answers are kept in the draft, across page switches."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mosic_core.cohort.model import Table, kind_of
 from mosic_core.cohort.screening import screen_columns
@@ -26,20 +28,23 @@ _NEEDED = {
     "outcome": "the outcome",
     "better": "which direction is good",
 }
+TABS = ("What the columns mean", "Repeat stays, follow-up, trial", "Expert settings")
 
 
-def roles_of(draft: Draft, table: Table) -> Roles | str:
-    """The roles, or the name of what is still to be chosen."""
+def roles_of(draft: Draft, table: Table, tabs: Sequence[DeltaGenerator]) -> Roles | str:
+    """The roles, or the name of what is still to be chosen. `tabs` are those named in TABS."""
     if draft.roles is None:
         draft.roles = asdict(suggest_roles(table))
     form = _Form(draft.roles, table)
-    left, right = st.columns(2, gap="large")
-    with left:
-        form.treatment()
-    with right:
-        form.outcome()
-    form.covariates()
-    with st.expander("Repeated patients, time to event, randomised trial"):
+    columns, design, expert = tabs
+    with columns:
+        left, right = st.columns(2, gap="large")
+        with left:
+            form.treatment()
+        with right:
+            form.outcome()
+        form.covariates()
+    with design:
         patients, follow_up, trial = st.columns(3)
         with patients:
             form.one("patient_id", "Patient ID", form.columns, "One row per patient")
@@ -47,7 +52,7 @@ def roles_of(draft: Draft, table: Table) -> Roles | str:
             form.follow_up()
         with trial:
             draft.scoring = _trial(draft.scoring)
-    with st.expander("Expert settings"):
+    with expert:
         draft.scoring = _expert(draft.scoring)
     lacking = [name for field, name in _NEEDED.items() if not draft.roles.get(field)]
     return ", ".join(lacking) if lacking else Roles.of(**draft.roles)

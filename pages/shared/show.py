@@ -21,7 +21,8 @@ UNEXPECTED = (
 
 def literal(text: str) -> str:
     """For a label, which Streamlit reads as Markdown. The word joiner stops emoji codes and automatic links."""
-    return re.sub(r"[!-/:-@\[-`{-~]", lambda sign: "\\" + sign[0] + "\u2060" * (sign[0] in ":@w"), text)
+    escaped = re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", text)
+    return re.sub(r"(?i)[:@]|www", "\\g<0>\u2060", escaped)
 
 
 def section(title: str, help_key: str | None = None) -> None:

@@ -37,9 +37,13 @@ def result_of(slot: str, key: Hashable, work: Callable[[Progress], Result]) -> R
 def on_request(label: str, slot: str, key: Hashable, work: Callable[[Progress], Result]) -> Result | None:
     """The same, but only once the user has pressed a button."""
     jobs = workspace().jobs
+
+    def start() -> None:
+        jobs.ensure(slot, key, work)
+
     if jobs.has(slot, key):
         return result_of(slot, key, work)
-    st.button(label, key=f"start_{slot}", type="primary", on_click=jobs.ensure, args=(slot, key, work))
+    st.button(label, key=f"start_{slot}", type="primary", on_click=start)
     return None
 
 
