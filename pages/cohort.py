@@ -3,12 +3,14 @@
 import streamlit as st
 
 from mosic_core.cohort.build import build_cohort
+from mosic_core.cohort.codes import is_code_note
 from mosic_core.cohort.model import Cohort, Table
 from mosic_core.cohort.phrases import counted
 from mosic_core.evidence.table_one import by_arm
 from mosic_core.report import tables, wording
 from mosic_core.report.figures.overlap import propensity_by_arm
-from pages.shared import show
+from mosic_core.settings import ScoreSettings
+from pages.shared import show, views
 from pages.shared.current import current_study
 from pages.shared.navigation import begin, link, page
 from pages.shared.opening import choose_source
@@ -33,7 +35,7 @@ def prepare(draft: Draft, table: Table) -> None:
         notes = cohort.notes
     finally:
         with changes:
-            show.lines([note.text for note in notes if note.level == "info"] or ["Nothing had to be changed."])
+            show.lines([note.text for note in notes if note.level != "warning"] or ["Nothing had to be changed."])
     doubts(draft, cohort)
     describe(cohort, confirmation(draft, table, cohort))
 
@@ -45,13 +47,10 @@ def confirmation(draft: Draft, table: Table, cohort: Cohort) -> bool:
     is_confirmed = bool(
         active and (active.table, active.cohort.roles, active.scoring) == (table, cohort.roles, draft.scoring)
     )
-    summary = (
-        f"{len(cohort):,} rows, {cohort.treated.sum():,} of them treated, "
-        f"and {counted(len(cohort.covariates), 'covariate')}."
-    )
+    summary = in_brief(cohort, draft.scoring)
     if active and not is_confirmed:
         summary += " The other pages still show the roles confirmed before."
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with show.row():
         if not is_confirmed:
             st.button("Confirm these roles", type="primary", on_click=mine.confirm, args=(table, cohort, draft.scoring))
         elif st.button("Find the subgroup", type="primary", icon=":material/arrow_forward:"):
@@ -60,26 +59,36 @@ def confirmation(draft: Draft, table: Table, cohort: Cohort) -> bool:
     return is_confirmed
 
 
+def in_brief(cohort: Cohort, scoring: ScoreSettings) -> str:
+    """Includes what is set on the tabs that are out of sight."""
+    roles, dropped = cohort.roles, cohort.rows_read - len(cohort)
+    parts = [
+        f"{len(cohort):,} rows, {cohort.treated.sum():,} treated",
+        dropped and f"{counted(dropped, 'row')} dropped",
+        counted(len(cohort.covariates), "covariate"),
+        cohort.left_out and f"{counted(len(cohort.left_out), 'column')} left out automatically",
+        roles.patient_id and f"{cohort.patient.max() + 1:,} patients by {roles.patient_id}",
+        roles.time and f"followed up by {roles.time}",
+        "randomised" if scoring.randomised else "observational",
+    ]
+    return f"{' · '.join(str(part) for part in parts if part)}."
+
+
 def doubts(draft: Draft, cohort: Cohort) -> None:
-    def leave_out(name: str) -> None:
+    def leave_out(names: tuple[str, ...]) -> None:
         roles = draft.roles or {}
         for field in ("covariates", "keep"):
-            roles[field] = roles.get(field) and tuple(other for other in roles[field] if other != name)
-        roles["ignore"] = (*roles.get("ignore", ()), name)
+            roles[field] = roles.get(field) and tuple(other for other in roles[field] if other not in names)
+        roles["ignore"] = (*roles.get("ignore", ()), *names)
         workspace().refresh_widgets()
 
-    for number, note in enumerate(cohort.notes):
-        if note.level == "alarm":
-            with st.container(horizontal=True, vertical_alignment="center"):
-                show.problem(note.text)
-                if note.column in cohort.covariates:
-                    st.button(
-                        show.literal(f"Leave out {note.column}"),
-                        key=f"leave_{number}",
-                        on_click=leave_out,
-                        args=(note.column,),
-                    )
-    show.warnings(note.text for note in cohort.notes if note.level == "warning" and "(--missing " not in note.text)
+    for number, (text, names) in enumerate(views.alarms(cohort)):
+        with show.row():
+            show.problem(text)
+            label = f"Leave out {names[0]}" if len(names) == 1 else f"Leave out all {len(names)}"
+            st.button(show.literal(label), key=f"leave_{number}", on_click=leave_out, args=(names,))
+    # A suspect code is offered above, with a button.
+    show.warnings(note.text for note in cohort.notes if note.level == "warning" and not is_code_note(note))
 
 
 def describe(cohort: Cohort, is_confirmed: bool) -> None:

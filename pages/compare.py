@@ -22,6 +22,8 @@ from pages.shared.peers import other_methods
 from pages.shared.waiting import on_request
 from pages.shared.workspace import workspace
 
+_FITS_HALF_A_PAGE = 3  # a deeper tree would shrink until it could not be read
+
 
 @dataclass(frozen=True)
 class Pair:
@@ -57,8 +59,10 @@ def side_by_side(study: Study, pair: Pair, names: tuple[str, str], slot: str, li
     question = study.question
     show.card("positive", wording.comparison(pair.change, question), lead=f"From “{names[0]}” to “{names[1]}”")
     show.table(held_out_table(study, pair.runs, names, limits))
-    for column, run, name in zip(st.columns(2, gap="large"), pair.runs, names, strict=True):
-        with column:
+    deep = any(run.tuned.model == "tree" and run.tuned.depth > _FITS_HALF_A_PAGE for run in pair.runs)
+    places = [st.container(), st.container()] if deep else st.columns(2, gap="large")
+    for place, run, name in zip(places, pair.runs, names, strict=True):
+        with place:
             st.subheader(name, anchor=False)
             views.tree(run, question)
             views.rule_in_words(run)

@@ -5,7 +5,7 @@ import streamlit as st
 from mosic_core.evidence.looks import CurvePoint
 from mosic_core.evidence.run import Run
 from mosic_core.progress import Progress, portion
-from mosic_core.report import tables, wording
+from mosic_core.report import wording
 from mosic_core.report.figures.dynamics import dynamics
 from mosic_core.report.figures.effects import effect_versus_size
 from mosic_core.report.figures.shapley import beeswarm, importance_bars
@@ -23,12 +23,11 @@ def result(study: Study, run: Run) -> None:
     show.statement(wording.answer(run.holdout, question, findings.adjusted))
     tuned = f"Tuned to: {describe(run.tuned)}. " if run.settings.tune else ""
     show.aside(f"{tuned}Estimated on {run.holdout.rows:,} held-out patients. {wording.CAVEAT}")
-    alarms = [note.text for note in study.cohort.notes if note.level == "alarm"]
-    for alarm in alarms:
+    for alarm, _ in views.alarms(study.cohort):
         show.problem(alarm)
     show.warnings([*study.scores.warnings, *run.warnings, wording.redrawn(findings.adjusted.looks_elsewhere)])
     show.section("Limits", "limits_table")
-    show.table(tables.limits_table(run, question, findings.prices))
+    views.limits(findings, question)
     if run.rule.gate:
         gated = run.train.gated_out + run.holdout.gated_out
         show.aside(f"{gated:,} of {len(study.cohort):,} patients meet the criteria but fail the overlap threshold (α).")

@@ -1,8 +1,10 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -16,3 +18,14 @@ def reference_data():
     if not folder:
         pytest.skip("set MOSIC_REFERENCE_DATA to the folder of public cohorts (see docs/architecture.md)")
     return Path(folder)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        names = (os.environ.get("MOSIC_CHROMIUM"), "chromium", "chromium-browser", playwright.chromium.executable_path)
+        path = next(filter(None, map(shutil.which, filter(None, names))), None)
+        if path is None:
+            end = pytest.fail if os.environ.get("MOSIC_REQUIRE_BROWSER") else pytest.skip
+            end("no Chromium was found: install it, or set MOSIC_CHROMIUM to its path")
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])

@@ -113,7 +113,8 @@ def _pure_group(groups: _Groups, target: Mask, what: str) -> str | None:
         expected = sizes * rate
         for group in np.flatnonzero((sizes >= 0.05 * len(target)) & (expected >= 20) & (seen <= 0.02 * expected)):
             if value := groups.describe(int(group)):
-                return f"where it is {value}, {hits[group]:,} of {sizes[group]:,} {what} ({target.mean():.0%} overall)"
+                among = f"{hits[group]:,} of the {sizes[group]:,} rows where it is {value}"
+                return f"{among} {what} ({target.mean():.0%} overall)"
     return None
 
 

@@ -201,10 +201,10 @@ def comparison(change: Comparison, question: Question) -> str:
     difference = change.difference
     if difference is None:
         return f"{moves} There are too few to compare the effects."
-    way = "larger" if question.sign * difference.estimate > 0 else "smaller"
+    way = "better" if question.sign * difference.estimate > 0 else "worse"
     chance = "" if difference.favours(1) or difference.favours(-1) else ", which may be chance"
     return (
-        f"{moves} The benefit is {amount(difference.estimate, question, signed=False)} {unit(question)} {way} "
+        f"{moves} Treatment does {amount(difference.estimate, question, signed=False)} {unit(question)} {way} "
         f"(change in effect {_with_interval(difference, question)}){chance}."
     )
 

@@ -103,6 +103,8 @@ def _start(
     saved: SavedStudy | None = None,
 ) -> None:
     mine, cohort = workspace(), build_cohort(table, roles)
+    # The core infers the treated arm of a 0/1 column, but the form must show it.
+    cohort = replace(cohort, roles=cohort.roles.but(treated=cohort.treated_label))
     mine.open(replace(draft, roles=dict(cohort.roles), scoring=scoring))
     mine.awaiting_data, mine.search = None, search
     mine.confirm(table, cohort, scoring, saved)

@@ -100,6 +100,6 @@ def _offer_codes(draft: Draft, table: Table) -> None:
         numbers = table.frame.select_dtypes("number")
         everywhere = code.startswith("-") and not ((numbers < 0) & (numbers != float(code))).any(axis=None)
         codes = [code] if everywhere else [f"{column}={code}" for column in columns]
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with show.row():
             show.card("warning", f"{code} may mean “missing” in {listed(columns)}. For now it is read as a value.")
             st.button(show.literal(f"Treat {code} as missing"), key=f"code_{code}", on_click=declare, args=(codes,))

@@ -55,6 +55,7 @@ def roles_of(draft: Draft, table: Table, tabs: Sequence[DeltaGenerator]) -> Role
     with expert:
         draft.scoring = _expert(draft.scoring)
     lacking = [name for field, name in _NEEDED.items() if not draft.roles.get(field)]
+    lacking += ["some covariates"] * (draft.roles.get("covariates") == ())
     return ", ".join(lacking) if lacking else Roles.of(**draft.roles)
 
 
@@ -108,6 +109,7 @@ class _Form:
         if way == ways[1]:
             self.roles |= {"ignore": (), "keep": ()}
             self.several("covariates", "Use these columns", others, "Choose columns", *taken)
+            self.add_run(others)
             return
         self.roles["covariates"] = None
         screened = workspace().remember("screened", self.table, lambda: screen_columns(self.table))
@@ -123,6 +125,22 @@ class _Form:
         if automatic := [name for name in others if name in screened]:
             with right:
                 self.several("keep", f"Use anyway ({len(automatic)} left out automatically)", automatic, "None", *taken)
+
+    def add_run(self, columns: list[str]) -> None:
+        """Baseline columns usually stand together, and picking dozens one by one is slow."""
+
+        def add(run: list[str]) -> None:
+            self.roles["covariates"] = tuple(dict.fromkeys((*self.roles["covariates"], *run)))
+            workspace().refresh_widgets()
+
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            ends = [
+                st.selectbox(label, columns, None, self._labelled, self.key(label), placeholder="Choose a column")
+                for label in ("Or add every column from", "Up to")
+            ]
+            places = sorted(columns.index(end) for end in ends if end is not None)
+            run = columns[places[0] : places[1] + 1] if len(places) == 2 else []
+            st.button("Add these columns", disabled=not run, on_click=add, args=(run,))
 
     def follow_up(self) -> None:
         numeric = [name for name in self.columns if kind_of(self.table.frame[name]) == "number"]

@@ -4,7 +4,7 @@ import streamlit as st
 
 from mosic_core.archive import SavedStudy
 from mosic_core.outputs.files import summary_files
-from mosic_core.report import tables, wording
+from mosic_core.report import wording
 from pages.shared import show, views
 from pages.shared.current import describe
 from pages.shared.downloads import download_buttons
@@ -13,7 +13,7 @@ from pages.shared.workspace import workspace
 
 def saved_without_data(saved: SavedStudy) -> None:
     mine, question = workspace(), saved.overview.question
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with show.row():
         show.card(
             "warning",
             f"It was saved without its patients. To go on working, load “{question.cohort}” above. Meanwhile you can "
@@ -27,7 +27,7 @@ def saved_without_data(saved: SavedStudy) -> None:
     findings = runs[st.selectbox("Run", runs, saved.findings.index(saved.current))]
     show.statement(wording.answer(findings.run.holdout, question, findings.adjusted))
     show.aside(f"{wording.looks(findings.adjusted)} {wording.CAVEAT}")
-    show.table(tables.limits_table(findings.run, question, findings.prices))
+    views.limits(findings, question)
     views.tree(findings.run, question, findings.evidence.leaves)
     views.rule_in_words(findings.run)
     download_buttons(

@@ -8,6 +8,7 @@ from html import escape
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mosic_core.report.wording import Statement
 from mosic_core.resources import ASSETS
@@ -23,6 +24,11 @@ def literal(text: str) -> str:
     """For a label, which Streamlit reads as Markdown. The word joiner stops emoji codes and automatic links."""
     escaped = re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", text)
     return re.sub(r"(?i)[:@]|www", "\\g<0>\u2060", escaped)
+
+
+def row() -> DeltaGenerator:
+    """A message with its button beside it."""
+    return st.container(horizontal=True, vertical_alignment="center", wrap=False)
 
 
 def section(title: str, help_key: str | None = None) -> None:

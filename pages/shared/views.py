@@ -4,14 +4,41 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from mosic_core.cohort.model import Cohort
+from mosic_core.cohort.phrases import listed
+from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.leaves import LeafEvidence
 from mosic_core.evidence.overview import Question
 from mosic_core.evidence.run import Run
-from mosic_core.report import tables
+from mosic_core.report import tables, wording
 from mosic_core.rule.criteria import Tree
 from mosic_core.rule.dot import rule_dot
 from mosic_core.rule.words import criteria_lines, further_conditions
 from pages.shared import show
+
+_MOST_ALARMS = 3
+
+
+def alarms(cohort: Cohort) -> list[tuple[str, tuple[str, ...]]]:
+    """Each alarm with the columns that it is about. Many become one, which is read where a wall of them is not."""
+    each = [(note.text, (note.column,)) for note in cohort.notes if note.level == "alarm" and note.column]
+    if len(each) <= _MOST_ALARMS:
+        return list(each)
+    names = tuple(dict.fromkeys(name for _, (name,) in each))
+    text = (
+        f"{len(names)} columns all but give away the outcome or the treatment: {listed(names, 12)}. They make the "
+        "result meaningless, and so may any other that was recorded after treatment began. Choose only baseline "
+        "columns as covariates."
+    )
+    return [(text, names)]
+
+
+def limits(findings: Findings, question: Question) -> None:
+    run = findings.run
+    show.table(tables.limits_table(run, question))
+    checks = {check.text: check for check in run.train.limits}
+    for price in findings.prices:
+        show.aside(f"Price of “{price.text}”. {wording.price(price, checks[price.text], question)}")
 
 
 def rule_in_words(run: Run) -> None:

@@ -22,7 +22,7 @@ def result_of(slot: str, key: Hashable, work: Callable[[Progress], Result]) -> R
     job.finished.wait(_PATIENCE if is_new else 0)
     with st.container():
         if job.cancelled:
-            with st.container(horizontal=True, vertical_alignment="center"):
+            with show.row():
                 show.card("warning", "Cancelled. Nothing is lost.")
                 st.button("Start again", key=f"again_{slot}", on_click=jobs.drop, args=(slot,))
         elif job.running:
@@ -52,7 +52,7 @@ def _watch(job: Job[Any], slot: str) -> None:
     if not job.running:
         st.rerun()
     first_time = "" if startup.compiled.is_set() else " (slower just after the app has started)"
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with show.row():
         st.progress(job.fraction, f"{job.activity}…{first_time}")
         st.button("Cancel", key=f"cancel_{slot}", on_click=job.cancel)
 

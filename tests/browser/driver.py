@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 240_000  # milliseconds; the first search on a new machine compiles
+PATIENCE = 180_000  # milliseconds; the first search on a new machine compiles
 LAUNCHER = (sys.executable, "-m", "mosic_core", "app", "--no-browser", "--port")
 expect.set_options(timeout=PATIENCE)
 
@@ -63,6 +63,8 @@ class Visitor:
 
     def leave(self):
         """Every visit ends with these checks."""
+        if self.page.is_closed():
+            return
         text = self.page.locator("body").inner_text()
         self.context.close()
         assert self.foreign == []
@@ -81,6 +83,20 @@ class Visitor:
 
     def sees(self, text):
         expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+
+    def charts(self):
+        """The text of every figure that has drawn some data."""
+        drawn = self.main.locator(".js-plotly-plot").filter(has=self.page.locator(".trace")).locator("visible=true")
+        return drawn.all_text_contents()
+
+    def trees(self, count=1):
+        drawings = self.main.get_by_test_id("stGraphVizChart").locator("svg").locator("visible=true")
+        expect(drawings).to_have_count(count)
+        return drawings.all_text_contents()
+
+    def tab(self, title):
+        self.page.get_by_role("tab", name=title).click()
+        self.settle()
 
     def press(self, name):
         self.page.get_by_role("button", name=name).locator("visible=true").first.click()
@@ -104,7 +120,8 @@ class Visitor:
             box.click()
             box.fill(option)
             self.page.get_by_role("option", name=option, exact=True).click()
-            self.page.keyboard.press("Escape")
+            if widget == "stMultiSelect":  # its menu stays open
+                self.page.keyboard.press("Escape")
             self.settle()
 
     def tick(self, label, *options):
@@ -122,6 +139,17 @@ class Visitor:
         for _ in range(abs(steps)):
             self.page.keyboard.press("ArrowRight" if steps > 0 else "ArrowLeft")
         self.settle()
+
+    def pick(self, text):
+        """A radio button, a toggle or a segment."""
+        self.page.get_by_text(text, exact=True).locator("visible=true").first.click()
+        self.settle()
+
+    def add_limit(self, text):
+        self.unfold("Add a limit")
+        self.choose("Kind of limit", "Type a limit")
+        self.type("Limit", text)
+        self.press("Add this limit")
 
     def download(self, name, folder):
         with self.page.expect_download() as started:

@@ -79,7 +79,7 @@ def test_the_user_can_keep_a_column_that_would_be_left_out(roles):
         (np.where(DIED, "Morgue", rng.choice(["Home", "Rehab"], ROWS)), "outcome.*AUC"),
         (np.where(DIED, rng.integers(0, 30, ROWS), 30), "outcome.*AUC"),
         (np.where(DIED, np.nan, NOISE), "outcome.*whether it is missing"),
-        (DIED | (rng.random(ROWS) < 0.5), 'outcome: where it is "False", 0 of'),
+        (DIED | (rng.random(ROWS) < 0.5), 'outcome: 0 of the .* where it is "False"'),
         (np.where(TREATED, 50 + NOISE, 0), "treatment.*AUC"),
     ],
 )

@@ -1,7 +1,6 @@
 import csv
 import io
 import json
-import shutil
 from html.parser import HTMLParser
 
 import numpy as np
@@ -72,25 +71,20 @@ def test_the_report_has_every_section_and_no_patient(hostile):
         assert all(isinstance(trace["x"], list) and len(trace["x"]) <= 50 for trace in drawn[name]["data"])
 
 
-def test_in_a_browser_the_report_draws_its_figures_unclipped_with_no_request_or_injection(hostile, tmp_path):
-    playwright = pytest.importorskip("playwright.sync_api")
+def test_in_a_browser_the_report_draws_its_figures_unclipped_with_no_request_or_injection(hostile, browser, tmp_path):
     (report := tmp_path / "report.html").write_bytes(hostile[2]["report.html"])
-    with playwright.sync_playwright() as driver:
-        chromium = shutil.which("chromium") or shutil.which(driver.chromium.executable_path)
-        if not chromium:
-            pytest.skip("there is no Chromium: run `playwright install chromium`")
-        page, seen = driver.chromium.launch(executable_path=chromium).new_page(), []
-        page.on("request", lambda request: seen.append(request.url))
-        page.on("pageerror", lambda error: seen.append(str(error)))
-        page.goto(report.as_uri())
-        page.wait_for_function("() => document.querySelectorAll('.js-plotly-plot .xtitle').length >= 8")
-        clipped = page.evaluate("""() => [...document.querySelectorAll('.js-plotly-plot text')].filter(text => {
-            const box = text.getBoundingClientRect(), frame = text.closest('.js-plotly-plot').getBoundingClientRect();
-            return box.width && (box.left < frame.left - 1 || box.right > frame.right + 1)
-        }).map(text => text.textContent)""")
-        assert seen == [report.as_uri()] and clipped == []
-        assert page.evaluate("() => window.hit") is None and page.locator("svg a").count() == 0
-        assert LINK in page.locator("#importance .ytick").all_text_contents()
+    page, seen = browser.new_page(), []
+    page.on("request", lambda request: seen.append(request.url))
+    page.on("pageerror", lambda error: seen.append(str(error)))
+    page.goto(report.as_uri())
+    page.wait_for_function("() => document.querySelectorAll('.js-plotly-plot .xtitle').length >= 8")
+    clipped = page.evaluate("""() => [...document.querySelectorAll('.js-plotly-plot text')].filter(text => {
+        const box = text.getBoundingClientRect(), frame = text.closest('.js-plotly-plot').getBoundingClientRect();
+        return box.width && (box.left < frame.left - 1 || box.right > frame.right + 1)
+    }).map(text => text.textContent)""")
+    assert seen == [report.as_uri()] and clipped == []
+    assert page.evaluate("() => window.hit") is None and page.locator("svg a").count() == 0
+    assert LINK in page.locator("#importance .ytick").all_text_contents()
 
 
 def test_the_figures_of_single_patients_escape_names_too(hostile):

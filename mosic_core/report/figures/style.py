@@ -10,7 +10,7 @@ from mosic_core import palette
 from mosic_core.evidence.overview import Question
 
 FONT = "Source Sans, Helvetica, Arial, sans-serif"
-_ROW, _FRAME = 24, 120  # pixels for each labelled row, and for the legend and axis around them
+_ROW, _FRAME = 24, 132  # pixels for each labelled row, and for the legend and axis around them
 
 
 def plain(text: str, longest: int = 200) -> str:
@@ -44,7 +44,7 @@ def styled(figure: go.Figure, height: int, simulated: bool) -> go.Figure:
         font={"family": FONT, "size": 12, "color": palette.INK},
         paper_bgcolor="white",
         plot_bgcolor="white",
-        margin={"l": 12, "r": 16, "t": 24, "b": 12},
+        margin={"l": 12, "r": 16, "t": 36, "b": 12},
         legend={"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         hoverlabel={"font": {"family": FONT}, "namelength": -1},
         dragmode=False,

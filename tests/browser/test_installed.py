@@ -1,0 +1,58 @@
+"""The product as it is installed, away from the checkout. Its dependencies are borrowed from this environment."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+
+from tests.browser.driver import ROOT, serving
+
+ELSEWHERE = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+
+def run(*command, folder):
+    return subprocess.run(command, cwd=folder, env=ELSEWHERE, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def wheel(folder):
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder, ROOT, folder=folder)
+    return next(folder.glob("*.whl"))
+
+
+def git_url(folder):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    return f"git+{ROOT.as_uri()}"
+
+
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_once_installed_the_app_has_its_pages_and_fit_writes_its_report(source, visit, tmp_path):
+    venv.create(home := tmp_path / "environment", symlinks=os.name != "nt")
+    programs, packages = (Path(sysconfig.get_path(part, "venv", {"base": home})) for part in ("scripts", "purelib"))
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    install = ("-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation", "--ignore-installed")
+    run(programs / "python", *install, source(tmp_path), folder=tmp_path)
+    assert (packages / "mosic_core").is_dir() and not {"pages", "assets", "app.py"} & set(os.listdir(packages))
+
+    quick = ("--model", "mlp", "--outcome-model", "linear", "--no-curve")
+    run(programs / "mosic", "fit", "example:nhefs", *quick, "--out", "result", folder=tmp_path)
+    assert "Who benefits most?" in (tmp_path / "result" / "report.html").read_text(encoding="utf-8")
+
+    with serving((programs / "mosic", "app", "--no-browser", "--port"), tmp_path, ELSEWHERE) as address:
+        user = visit("evidence", address)
+        user.sees("Start with a cohort")
+        # The first comes from the assets, the second from the Streamlit configuration.
+        assert user.main.locator(".card").evaluate("card => getComputedStyle(card).borderLeftWidth") == "5px"
+        assert user.page.evaluate("getComputedStyle(document.documentElement).fontSize") == "15px"
+        user.leave()
+
+
+def test_plain_streamlit_run_works_too(visit):
+    with serving((sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true", "--server.port")) as at:
+        user = visit(address=at)
+        user.sees("Or open an example")
+        user.leave()

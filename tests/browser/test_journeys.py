@@ -1,0 +1,146 @@
+"""From a cohort to an exported rule, as a clinician would go."""
+
+import json
+
+import pandas as pd
+
+from mosic_core import load_rule
+from tests.evidence.cohorts import ward
+
+COMA, GCS = "share(scoma1 >= 89) <= 5%", "share(gcs < 6) <= 5%"
+
+
+def percent(cell):
+    return float(cell.split("%")[0])
+
+
+def assert_shows_shap_curve_and_dynamics(user):
+    user.sees("Finishing")
+    shown = " ".join(user.charts())
+    assert all(part in shown for part in ("Patient's value", "Mean absolute SHAP", "95% band", "γ-GDA"))
+
+
+def test_rhc_from_upload_to_a_downloaded_rule(reference_data, visit, tmp_path):
+    user, cohort = visit(), reference_data / "rhc" / "rhc.csv"
+    user.upload("Your cohort", cohort)
+    user.choose("Treatment", "sex", "swang1")
+    user.choose("Treated arm", "No RHC", "RHC")
+    user.choose("Outcome", "death", "dth30")
+    user.pick("Lower is better")
+    user.sees('Column "t3d30" all but gives away the outcome')
+    user.press("Leave out t3d30")
+    user.press("Leave out death")
+    user.tick("Leave out", "adld3p")
+    user.press("Confirm these roles")
+    user.press("Find the subgroup")
+    user.slide("Overlap threshold (α)", 4)
+    user.unfold("Add a limit")
+    user.choose("Patients whose", "scoma1")
+    user.choose("Test", "is at least")
+    user.type("Value", "89")
+    user.sees("Whole cohort: 8.8%")
+    user.press("Add this limit")
+    user.finish()
+    user.sees("No evidence that any subgroup benefits")
+    assert percent(user.row(COMA)[1]) <= 5 and "In the subgroup" in user.trees()[0]
+    assert_shows_shap_curve_and_dynamics(user)
+
+    user.go("Compare")
+    user.press("Rerun without the safety limits")
+    user.finish()
+    user.sees(f"c = 40% · α = 0.05 · {COMA}")
+    _, without, limited = user.row(COMA)
+    assert percent(without) > percent(limited) and len(set(user.trees(2))) == 2
+
+    user.go("Export")
+    user.finish()
+    rule, patients = (
+        load_rule(user.download("rule.json", tmp_path)),
+        pd.read_csv(user.download("patients.csv", tmp_path)),
+    )
+    assert rule.apply(cohort)["in_subgroup"].tolist() == patients["in_subgroup"].tolist()
+    train = patients.join(pd.read_csv(cohort)["scoma1"]).query("split == 'train'")
+    members = train.query("in_subgroup == 1")
+    assert len(members) >= 0.4 * len(train) and (members["scoma1"] >= 89).mean() <= 0.05
+    assert members["propensity"].between(0.05, 0.95).all()
+
+
+def test_the_sepsis_example_shows_what_the_coma_limit_does(visit, tmp_path):
+    user = visit()
+    user.press("Steroids in sepsis")
+    user.press("Find the subgroup")
+    user.sees("This subgroup appears to benefit")
+    user.finish()
+    user.sees(f"Price of “{GCS}”. Costs about")
+    assert all(percent(cell) <= 5 for cell in user.row(GCS)[1:]) and "gcs ≤ 5" in user.trees()[0]
+    assert_shows_shap_curve_and_dynamics(user)
+
+    user.go("Evidence")
+    user.sees("Yes, it appears to benefit")
+    user.sees("Yes, it fares better than the rest")
+
+    user.go("Compare")
+    user.press("Rerun without the safety limits")
+    user.finish()
+    _, without, limited = user.row(GCS)
+    assert percent(without) > 10 and percent(limited) <= 5
+    assert ["gcs" in tree for tree in user.trees(2)] == [False, True]
+
+    user.go("Export")
+    user.finish()
+    assert "gcs" in user.download("rule.sql", tmp_path).read_text(encoding="utf-8")
+    assert "Simulated data" in user.download("report.html", tmp_path).read_text(encoding="utf-8")
+
+
+def test_eicu_runs_untouched(reference_data, visit, tmp_path):
+    user, cohort = visit(), reference_data / "eicu_demo" / "steroids.csv"
+    user.upload("Your cohort", cohort)
+    user.press("Treat -1 as missing")
+    user.sees("patients by uniquepid")
+    assert " to " in user.row("age")[1]  # quartiles, so "> 89" left it numeric
+    user.press("Confirm these roles")
+    user.press("Find the subgroup")
+    user.add_limit(GCS)
+    user.go("Export")
+    user.sees("Download everything")
+    user.finish()
+    patients = pd.read_csv(user.download("patients.csv", tmp_path))
+    rows = pd.read_csv(cohort).iloc[patients["row"] - 1].reset_index().join(patients)
+    assert (rows.groupby("uniquepid")["split"].nunique() == 1).all()
+    assert (rows.query("split == 'train' and in_subgroup == 1")["gcs"] < 6).mean() <= 0.05
+
+
+def test_a_rule_is_checked_on_other_patients_and_against_other_methods(visit, tmp_path):
+    user, column = visit(), "*lactate* <b>:red[x]"
+    first, second = (ward(seed=seed).rename(columns={"lactate": column}) for seed in (0, 1))
+    first.to_csv(tmp_path / "simulated.csv", index=False)
+    second.to_csv(tmp_path / "second.csv", index=False)
+    user.upload("Your cohort", tmp_path / "simulated.csv")
+    user.press("Confirm these roles")
+    user.press("Find the subgroup")
+    user.slide("Depth", -2)
+    user.sees(f"{column} > 2")
+    user.finish()
+
+    user.go("Evidence")
+    user.press("Check stability")
+    user.sees("Rules found on resampled patients overlap")
+    user.upload("Second cohort", tmp_path / "second.csv")
+    user.sees("of 1,200 patients are in the subgroup")
+
+    user.go("Compare")
+    user.tab("Other methods")
+    user.press("Run these methods")
+    user.sees("At the size you asked for")
+    assert user.row("Causal forest")[2].startswith("−")  # fewer deaths
+
+    user.go("Export")
+    user.finish()
+    for lactate, answer in (("5", "In the subgroup"), ("1", "Not in the subgroup")):
+        user.main.get_by_test_id("stForm").get_by_role("spinbutton").first.fill(lactate)
+        user.press("Check this patient")
+        assert user.main.locator(".card .title").last.inner_text() == answer
+    user.upload("Patients to score", tmp_path / "second.csv")
+    members = pd.read_csv(user.download("members.csv", tmp_path))
+    threshold = json.loads(user.download("rule.json", tmp_path).read_text(encoding="utf-8"))["criteria"]["root"]
+    assert members["meets_criteria"].tolist() == (second[column] > threshold["threshold"]).tolist()

@@ -1,0 +1,126 @@
+"""What users do that the happy path does not: odd links, impatience, mistakes, coming back, and sharing a server."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import serving
+from tests.evidence.cohorts import ward
+
+
+@pytest.fixture
+def cohort(tmp_path):
+    ward().to_csv(path := tmp_path / "simulated_ward.csv", index=False)
+    return path
+
+
+@pytest.fixture
+def user(visit, cohort):
+    """Someone looking at their first result."""
+    user = visit()
+    user.upload("Your cohort", cohort)
+    user.press("Confirm these roles")
+    user.press("Find the subgroup")
+    user.sees("This subgroup appears to benefit")
+    user.finish()
+    return user
+
+
+def start_slow_training(user):
+    user.unfold("Expert settings")
+    user.pick("Tune by cross-validation")
+    expect(user.page.locator(".st-key-cancel_run")).to_be_visible()
+
+
+def looks_seen_by(user):
+    user.go("Evidence")
+    user.sees("distinct rules have been looked at")
+    return int(re.search(r"(\d+) distinct rules", user.main.inner_text())[1])
+
+
+@pytest.mark.parametrize("page", ["cohort", "subgroup", "evidence", "compare", "export"])
+def test_a_deep_link_to_a_cold_server_opens_that_page_and_says_what_to_do(visit, page):
+    with serving() as address:
+        user = visit(page, address)
+        user.sees("Or open an example" if page == "cohort" else "Start with a cohort")
+        expect(user.page.get_by_test_id("stTopNavLink")).to_have_count(5)
+        assert user.page.url == f"{address}/{page}"
+        user.leave()
+
+
+def test_training_survives_a_page_switch_and_gives_way_to_a_slider_move(user):
+    start_slow_training(user)
+    user.sees("Out of date")
+    user.go("Evidence")
+    user.sees("Tuning")
+    user.go("Subgroup")
+    expect(user.page.locator(".st-key-cancel_run")).to_be_visible()
+    user.slide("Smallest subgroup (c)", 5)
+    user.sees("Tuned to:")
+    assert "at least 45%: met" in user.row("Size of the subgroup")[1]
+    expect(user.main.get_by_text("Out of date")).to_have_count(0)
+
+
+def test_cancelling_keeps_the_last_result_and_the_app_goes_on(user):
+    start_slow_training(user)
+    user.press("Cancel")
+    user.sees("Cancelled. Nothing is lost.")
+    user.sees("Out of date")
+    user.sees("This subgroup appears to benefit")
+    user.pick("Tune by cross-validation")
+    expect(user.main.get_by_text("Out of date")).to_have_count(0)
+
+
+def test_clashing_limits_are_named_and_mended_in_one_click(user):
+    user.add_limit("exclude(age > 40)")
+    user.sees("These limits cannot hold together")
+    user.sees("the subgroup can be at most")
+    user.press("Lower the smallest subgroup")
+    user.sees("no such patient is in the subgroup: met")
+
+
+def test_a_saved_study_reopens_with_its_rule_and_its_looks(user, visit, cohort, tmp_path):
+    rule, looks = user.trees(), looks_seen_by(user)
+    user.go("Export")
+    user.finish()
+    bare = user.download("Save study", tmp_path)
+    user.pick("Include the patient data")
+    whole = user.download("Save study", tmp_path)
+
+    for saved in (bare, whole):
+        later = visit()
+        later.upload("A saved study", saved)
+        if saved == bare:
+            later.sees("This study needs its cohort")
+            assert later.trees() == rule
+            later.upload("Your cohort", cohort)
+        later.sees("Reopened, with 1 run")
+        assert looks_seen_by(later) == looks > 1
+        later.go("Subgroup")
+        assert later.trees() == rule
+
+
+def test_a_bad_file_gets_a_reason_and_loses_nothing(user, tmp_path):
+    (damaged := tmp_path / "damaged.mosic").write_bytes(b"PK\x03\x04 cut short")
+    rule = user.trees()
+    user.go("Cohort")
+    user.unfold("choose another cohort")
+    user.upload("A saved study", damaged)
+    user.sees("The saved study is damaged or incomplete")
+    user.go("Subgroup")
+    assert user.trees() == rule
+
+
+def test_two_users_at_once_see_nothing_of_each_other(user, visit):
+    rule, other = user.trees(), visit("subgroup")
+    other.sees("Start with a cohort")
+    other.go("Cohort")
+    other.press("Quitting smoking")
+    other.press("Find the subgroup")
+    other.slide("Smallest subgroup (c)", 10)
+    user.go("Evidence")
+    user.go("Subgroup")
+    other.sees("at least 50%")
+    assert user.trees() == rule and "at least 40%" in user.row("Size of the subgroup")[1]
+    assert "NHEFS" not in user.page.content() and "simulated_ward" not in other.page.content()
