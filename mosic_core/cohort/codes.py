@@ -29,8 +29,8 @@ def find_codes(frame: pd.DataFrame, columns: Iterable[str]) -> dict[str, dict[st
 def code_notes(frame: pd.DataFrame, columns: Iterable[str]) -> list[Note]:
     return [
         Note(
-            f"The value {code} occurs {counted(sum(counts.values()), 'time')} in {listed(counts)}, where it {_SUSPICION}. "
-            f"It is being used as a real one. If it means missing, declare it (--missing {code}).",
+            f"The value {code} occurs {counted(sum(counts.values()), 'time')} in {listed(counts)}, where it "
+            f"{_SUSPICION}. It is being used as a real one. If it means missing, declare it (--missing {code}).",
             "warning",
             next(iter(counts)) if len(counts) == 1 else None,
         )

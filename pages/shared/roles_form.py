@@ -89,6 +89,7 @@ class _Form:
             "Which direction is good?",
             _BETTER,
             default=self.roles.get("better"),
+            required=True,
             format_func=_BETTER.__getitem__,
             help=HELP["better"],
             key=self.key("better", column),

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 180_000  # milliseconds; the first search on a new machine compiles
+PATIENCE = 60_000  # milliseconds; the first search on a new machine compiles
 LAUNCHER = (sys.executable, "-m", "mosic_core", "app", "--no-browser", "--port")
 expect.set_options(timeout=PATIENCE)
 

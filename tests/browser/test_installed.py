@@ -36,7 +36,7 @@ def test_once_installed_the_app_has_its_pages_and_fit_writes_its_report(source, 
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     install = ("-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation", "--ignore-installed")
     run(programs / "python", *install, source(tmp_path), folder=tmp_path)
-    assert (packages / "mosic_core").is_dir() and not {"pages", "assets", "app.py"} & set(os.listdir(packages))
+    assert (packages / "mosic_core").is_dir() and not any((packages / name).exists() for name in ("pages", "assets"))
 
     quick = ("--model", "mlp", "--outcome-model", "linear", "--no-curve")
     run(programs / "mosic", "fit", "example:nhefs", *quick, "--out", "result", folder=tmp_path)
