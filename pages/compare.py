@@ -46,7 +46,7 @@ def held_out_table(
 ) -> pd.DataFrame:
     """Both runs against all the limits, including those that a run was not given."""
     limits, question = tuple(dict.fromkeys(limits)), study.question
-    table = {"Held-out patients": ["Size", f"Effect, {formats.unit(question)} (95% CI)", *limits]}
+    table = {"Held-out patients": ["Size", tables.effect_heading(question), *limits]}
     for run, name in zip(runs, names, strict=True):
         checks = held_out_checks(study.cohort, study.holdout, study.members(run), limits)
         effect = formats.interval(run.holdout.effects.subgroup, question)
@@ -78,6 +78,9 @@ def side_by_side(study: Study, pair: Pair, names: tuple[str, str], slot: str, li
     )
     if pair.change.left.rows or pair.change.joined.rows:
         show.section("Who left and who joined", "table_one")
+        movers = (("Left", pair.change.left), ("Joined", pair.change.joined), ("Stayed", pair.change.stayed))
+        effects = [(name, f"{each.rows:,}", formats.interval(each.effect, question)) for name, each in movers]
+        show.table(pd.DataFrame(effects, columns=["Held-out patients", "Number", tables.effect_heading(question)]))
         show.table(
             tables.characteristics(pair.change.profile).sort_values(
                 "SMD", ascending=False, key=lambda smd: smd.replace("–", "")

@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from mosic_core.cohort.spreadsheet import to_csv
 from mosic_core.evidence.estimates import Effects
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.looks import Adjusted
@@ -83,6 +84,9 @@ def stability(study: Study, run: Run) -> None:
         show.figure(patient_stability(found.resamples, simulated), "patients")
     with right:
         show.figure(variable_stability(found.resamples, simulated), "variables")
+    chosen = {"row": study.cohort.rows, "in_subgroup": study.members(run).astype(int), "share_chosen": found.chosen}
+    label, name = "How often each patient was chosen", f"{'simulated_' * simulated}stability.csv"
+    st.download_button(label, lambda: to_csv(pd.DataFrame(chosen)), name, icon=":material/download:", on_click="ignore")
     show.text("SHAP across seeds", "limit")
     show.figure(importance_across_rules(found.seeds, simulated), "seeds")
 

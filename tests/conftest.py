@@ -28,4 +28,6 @@ def browser():
         if path is None:
             end = pytest.fail if os.environ.get("MOSIC_REQUIRE_BROWSER") else pytest.skip
             end("no Chromium was found: install it, or set MOSIC_CHROMIUM to its path")
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-background-networking"])
+        yield playwright.chromium.launch(
+            executable_path=path, args=["--disable-background-networking", "--disable-gpu"]
+        )

@@ -1,7 +1,6 @@
 """Fit a baseline, with five-fold tuning over its grid if asked. As for MOSIC, settings are tuned one at a time."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -39,9 +38,7 @@ def tuned_options(
         scores = []
         for left_out in np.unique(fold):
             progress(fraction, f"Tuning: {baseline.title}")
-            inside = learning.take(np.flatnonzero(fold != left_out))
-            if (copies := inside.training.copies) is not None:  # only this fold's copy has not seen the rows left out
-                inside = replace(inside, training=replace(inside.training, copies=copies[[left_out]]))
+            inside = learning.without_fold(left_out)
             outside = learning.training.take(np.flatnonzero(fold == left_out))
             for members in map(baseline.fit(inside, Candidates.among(outside), **dict(options)), sizes):
                 empty = members is None or not members.any()

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from mosic_core.arrays import Floats, Ints, Mask
+from mosic_core.arrays import Floats, Mask
 from mosic_core.cohort.model import Cohort
 from mosic_core.effects.scores import Scores
 from mosic_core.limits.linear import members_needed
@@ -58,10 +58,11 @@ class Learning:
         outcome = (outcome - outcome.mean()) / outcome.std()
         return cls(training, search, scores.treated[train], outcome, scores.propensity[train])
 
-    def take(self, rows: Ints) -> "Learning":
+    def without_fold(self, fold: int) -> "Learning":
+        rows = self.training.fold != fold
         return replace(
             self,
-            training=self.training.take(rows),
+            training=self.training.without_fold(fold),
             treated=self.treated[rows],
             outcome=self.outcome[rows],
             propensity=self.propensity[rows],

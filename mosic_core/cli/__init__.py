@@ -10,9 +10,9 @@ import typer
 from mosic_core.cli.app import app
 from mosic_core.cli.apply import apply
 from mosic_core.cli.console import complain
+from mosic_core.cli.experiment import experiment
 from mosic_core.cli.fit import fit
 from mosic_core.errors import LimitsError, MosicError
-from mosic_core.experiments.command import experiment
 
 BAD_INPUT, LIMITS_NOT_MET, FAULT = 2, 3, 1
 

@@ -9,7 +9,18 @@ from typing import TextIO
 from mosic_core.progress import Progress, silent
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a cell could otherwise send commands to the terminal
-_IN_ASCII = {"≤": "<=", "≥": ">=", "−": "-", "–": "-", "α": "alpha", "∞": "infinity", "“": '"', "”": '"', "…": "..."}
+_IN_ASCII = {
+    "≤": "<=",
+    "≥": ">=",
+    "−": "-",
+    "–": "-",
+    "α": "alpha",
+    "∞": "infinity",
+    "“": '"',
+    "”": '"',
+    "…": "...",
+    "±": "+/-",
+}
 
 
 def say(text: str) -> None:
@@ -25,10 +36,10 @@ def warn(text: str) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Progress]:
+def progress_bar(unwatched: Progress = silent) -> Iterator[Progress]:
     """On standard error, and only where someone is watching."""
     if not sys.stderr.isatty():
-        yield silent
+        yield unwatched
         return
     from rich import console, progress
 
@@ -38,7 +49,7 @@ def progress_bar() -> Iterator[Progress]:
         progress.TextColumn("{task.description}", markup=False),
     )
     with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Reading the cohort", total=1)
+        task = bar.add_task("Starting", total=1)
         yield lambda fraction, activity: bar.update(task, completed=fraction, description=activity)
 
 

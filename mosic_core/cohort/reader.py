@@ -16,7 +16,7 @@ from mosic_core.cohort.names import find_name, unique_names
 from mosic_core.cohort.numerals import Convention
 from mosic_core.cohort.phrases import counted, listed, quoted
 from mosic_core.cohort.raw import RawTable
-from mosic_core.cohort.sources import bare_name, damage_reported, load
+from mosic_core.cohort.sources import bare_name, damage_reported, load, sas_with_catalogue
 from mosic_core.cohort.values import tidy
 from mosic_core.errors import InputError
 from mosic_core.settings import Reading
@@ -74,6 +74,9 @@ def _read_file(source: str | Path | bytes, reading: Reading) -> RawTable:
             return typed_formats.read_parquet(data)
         if kind == "R":
             return r_data.read_r(data, reading.sheet, reading.encoding)
+        if kind == "zipped SAS":
+            data, catalogue = sas_with_catalogue(data)
+            return typed_formats.read_statistical(data, "SAS", reading.encoding, catalogue)
         return typed_formats.read_statistical(data, kind, reading.encoding)
 
 

@@ -15,7 +15,7 @@ from mosic_core.cohort.capacity import check_file_size, check_unpacked_size
 from mosic_core.cohort.phrases import listed, quoted
 from mosic_core.errors import InputError, MosicError
 
-Format = Literal["text", "Excel", "Parquet", "Stata", "SPSS", "SAS", "SAS transport", "R"]
+Format = Literal["text", "Excel", "Parquet", "Stata", "SPSS", "SAS", "zipped SAS", "SAS transport", "R"]
 
 _SIGNATURES: dict[Format, bytes] = {
     "Excel": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
@@ -42,8 +42,16 @@ def load(source: str | Path | bytes) -> tuple[bytes, Format]:
     data = source if isinstance(source, bytes) else _read(Path(source))
     check_file_size(len(data))
     with damage_reported("compressed"):
+        if data.startswith(b"PK\x03\x04") and _sas_pair(zipfile.ZipFile(io.BytesIO(data))):
+            return data, "zipped SAS"
         data = _unpack(data)
     return data, next((name for name, signature in _SIGNATURES.items() if re.match(signature, data)), "text")
+
+
+def sas_with_catalogue(data: bytes) -> list[bytes]:
+    """SAS keeps its value labels in a second file, so the two come in one archive."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return [_unpack_stream(archive.open(name)) for name in _sas_pair(archive)]
 
 
 @contextmanager
@@ -101,7 +109,17 @@ def _unzip(data: bytes) -> bytes:
         names = archive.namelist()
         if "[Content_Types].xml" in names or "content.xml" in names:
             return data
-        files = [name for name in names if bare_name(name) and not bare_name(name).startswith(".")]
+        files = _files_in(archive)
         if len(files) != 1:
             raise InputError(f"The archive holds {listed(files) or 'no file'}. Unpack it and choose the cohort file.")
         return _unpack_stream(archive.open(files[0]))
+
+
+def _files_in(archive: zipfile.ZipFile) -> list[str]:
+    return [name for name in archive.namelist() if bare_name(name) and not bare_name(name).startswith(".")]
+
+
+def _sas_pair(archive: zipfile.ZipFile) -> list[str]:
+    """The names of the data and the catalogue, if the archive holds just those."""
+    files = sorted(_files_in(archive), key=lambda name: name[-9:].lower(), reverse=True)
+    return files if [name[-9:].lower() for name in files] == [".sas7bdat", ".sas7bcat"] else []

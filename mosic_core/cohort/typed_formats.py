@@ -1,6 +1,7 @@
 """Formats whose columns carry their own types: DataFrames, Parquet, Stata, SPSS and SAS."""
 
 import io
+import re
 import subprocess
 import sys
 from typing import Any
@@ -9,14 +10,19 @@ import pandas as pd
 
 from mosic_core.cohort.capacity import check_shape, check_unpacked_size
 from mosic_core.cohort.cells import text_of
+from mosic_core.cohort.model import Note
+from mosic_core.cohort.phrases import listed
 from mosic_core.cohort.raw import RawColumn, RawTable
 from mosic_core.errors import InputError
 
 _READSTAT = {"Stata": "read_dta", "SPSS": "read_sav", "SAS": "read_sas7bdat", "SAS transport": "read_xport"}
 _REHEARSAL = """
 import io, sys, pyreadstat
-getattr(pyreadstat, sys.argv[1])(io.BytesIO(sys.stdin.buffer.read()), row_limit=100, output_format="dict")
+rows = {} if sys.argv[1] == "read_sas7bcat" else {"row_limit": 100}
+getattr(pyreadstat, sys.argv[1])(io.BytesIO(sys.stdin.buffer.read()), output_format="dict", **rows)
 """
+_SAS_DISPLAY_FORMAT = re.compile(r"(?i)(BEST[DX]?|COMMAX?|DOLLARX?|EUROX?|PERCENTN?|NUMX?|[DEFZ])?[\d.]*")
+_FEW_CODES = 30
 
 
 def read_frame(frame: pd.DataFrame) -> RawTable:
@@ -52,7 +58,7 @@ def read_parquet(data: bytes) -> RawTable:
     )
 
 
-def read_statistical(data: bytes, package: str, encoding: str | None) -> RawTable:
+def read_statistical(data: bytes, package: str, encoding: str | None, catalogue: bytes | None = None) -> RawTable:
     import pyreadstat
 
     if package == "SAS transport" and len(data) % 80:  # it states no row count, so a lost end would go unnoticed
@@ -62,14 +68,44 @@ def read_statistical(data: bytes, package: str, encoding: str | None) -> RawTabl
     _, about = _decoded(read, data, encoding, metadataonly=True)
     check_shape(about.number_rows or 0, about.number_columns)
     frame, about = _decoded(read, data, encoding)
+    value_labels, notes = about.variable_value_labels, []
+    if package.startswith("SAS"):
+        value_labels, notes = _sas_labels(frame, about.original_variable_types, catalogue, encoding)
     columns = []
     for place, name in enumerate(about.column_names):
         cells = frame.iloc[:, place]
         if about.readstat_variable_types.get(name) == "float" and cells.dtype.kind == "f":
             cells = cells.astype("float32")
-        labels = about.variable_value_labels.get(name, {})
-        columns.append(RawColumn(name or "", cells, about.column_names_to_labels.get(name), labels))
-    return RawTable(columns)
+        columns.append(RawColumn(name or "", cells, about.column_names_to_labels.get(name), value_labels.get(name, {})))
+    return RawTable(columns, notes)
+
+
+def _sas_labels(
+    frame: pd.DataFrame, formats: dict[str, str | None], catalogue: bytes | None, encoding: str | None
+) -> tuple[dict[str, Any], list[Note]]:
+    """Each column's value labels, and a warning if some codes have labels that the catalogue does not give."""
+    import pyreadstat
+
+    known: dict[str, Any] = {}
+    if catalogue:
+        _rehearse(catalogue, "read_sas7bcat")
+        known = _decoded(pyreadstat.read_sas7bcat, catalogue, encoding)[1].value_labels
+    known = {_format_name(name): labels for name, labels in known.items()}
+    own = {name: _format_name(text) for name, text in formats.items() if not _SAS_DISPLAY_FORMAT.fullmatch(text or "")}
+    coded = (name for name in own if frame[name].dtype.kind == "f" and frame[name].nunique() <= _FEW_CODES)
+    notes = []
+    if unlabelled := [name for name in coded if own[name] not in known]:
+        text = (
+            f"The codes in {listed(unlabelled)} have SAS value labels that are not in this file, so they were read as "
+            "numbers. To get the labels, put the .sas7bdat and its .sas7bcat catalogue in one .zip."
+        )
+        notes.append(Note(text, "warning"))
+    return {name: known.get(own[name], {}) for name in own}, notes
+
+
+def _format_name(text: str | None) -> str:
+    """Without the width, which a column may add."""
+    return (text or "").upper().rstrip("0123456789.")
 
 
 def _rehearse(data: bytes, function: str) -> None:

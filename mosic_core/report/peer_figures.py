@@ -12,6 +12,7 @@ from mosic_core.baselines.judging import PeerRow
 from mosic_core.evidence.overview import Question
 from mosic_core.report import formats
 from mosic_core.report.figures.style import blank, effect_title, guide, plain
+from mosic_core.report.tables import effect_heading
 
 _SIZE_TITLE = "Subgroup size (% of held-out patients)"
 _COLOURS = (palette.COMPARISON, palette.TREATED, palette.UNTREATED, palette.ALERT, "#56B4E9", palette.MUTED)
@@ -48,7 +49,7 @@ def peer_balance(comparison: PeerComparison, question: Question) -> go.Figure:
 
 def peer_table(comparison: PeerComparison, question: Question, min_size: float) -> pd.DataFrame:
     """Every method at one of the sizes asked for, as plain text."""
-    effect = f"Effect, {formats.unit(question)} (95% CI)"
+    effect = effect_heading(question)
     cells = [
         (
             row.title,

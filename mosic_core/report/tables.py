@@ -28,13 +28,17 @@ def leaf_captions(leaves: Sequence[LeafEvidence], question: Question) -> list[li
     ]
 
 
+def effect_heading(question: Question) -> str:
+    return f"Effect, {formats.unit(question)} (95% CI)"
+
+
 def effects_table(effects: Effects, question: Question, training: Effects | None = None) -> pd.DataFrame:
     titles = {**GROUPS, "versus_rest": "Subgroup minus the rest", "versus_everyone": "Subgroup minus everyone"}
     rows = [(title, getattr(effects, name)) for name, title in titles.items()]
     if training:
         rows.append(("Subgroup in training (optimistic)", training.subgroup))
     cells = [(title, formats.interval(effect, question)) for title, effect in rows]
-    return pd.DataFrame(cells, columns=["Group", f"Effect, {formats.unit(question)} (95% CI)"])
+    return pd.DataFrame(cells, columns=["Group", effect_heading(question)])
 
 
 def risks_table(risks: GroupRisks, question: Question) -> pd.DataFrame:

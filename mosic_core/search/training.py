@@ -92,6 +92,11 @@ class Training:
             copies=None if self.copies is None else self.copies[:, rows],
         )
 
+    def without_fold(self, fold: int) -> "Training":
+        """For tuning. Only this fold's copy of the denoised score has not seen the rows left out."""
+        inside = self.take(np.flatnonzero(self.fold != fold))
+        return inside if inside.copies is None else replace(inside, copies=inside.copies[[fold]])
+
     def target(self, denoise: bool) -> Floats:
         return self.copies.mean(axis=0).astype(float) if denoise and self.copies is not None else self.raw
 

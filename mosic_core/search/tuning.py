@@ -1,6 +1,5 @@
 """Five-fold tuning over the paper's grids, one setting at a time, on training rows only."""
 
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -31,9 +30,7 @@ def tune(training: Training, settings: SearchSettings, progress: Progress) -> Se
         fraction, tried = tried / sum(map(len, grids.values())), tried + 1
 
         def fold_score(fold: int) -> float:
-            inside = training.take(np.flatnonzero(training.fold != fold))
-            if inside.copies is not None:  # only this fold's denoised score has not seen the validation rows
-                inside = replace(inside, copies=inside.copies[[fold]])
+            inside = training.without_fold(fold)
             found = find_rule(inside, candidate, lambda *_: progress(fraction, "Tuning by cross-validation"))
             if found is None:
                 return -np.inf

@@ -28,8 +28,7 @@ def run_page() -> None:
     except Exception:
         logging.getLogger("mosic").exception("A page failed")
         show.problem(show.UNEXPECTED)
-    finally:
-        warm_up()
+    warm_up()  # not before a page has been shown, which it would slow down
 
 
 def begin(title: str) -> None:

@@ -109,5 +109,5 @@ def test_a_large_tied_leaf_is_split_by_lot_to_reach_the_size():
 
 def test_a_baseline_without_its_package_says_how_to_install_it(original):
     absent = replace(BASELINES["bart"], package="a_package_that_is_absent")
-    with pytest.raises(InputError, match=r"mosic\[bart\]"):
+    with pytest.raises(InputError, match="pip install a_package_that_is_absent"):
         fit_baseline(absent, *original[:2], [SIZE])

@@ -12,8 +12,9 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 60_000  # milliseconds; the first search on a new machine compiles
+PATIENCE = 180_000  # milliseconds; the first search on a new machine compiles
 LAUNCHER = (sys.executable, "-m", "mosic_core", "app", "--no-browser", "--port")
+PLAIN_STREAMLIT = (sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true", "--server.port")
 expect.set_options(timeout=PATIENCE)
 
 
@@ -35,11 +36,8 @@ def serving(command=LAUNCHER, folder=ROOT, environment=None):
         assert server.poll() is None, "the server stopped"
         yield f"http://127.0.0.1:{port}"
     finally:
-        server.terminate()
-        try:
-            server.wait(20)
-        except subprocess.TimeoutExpired:
-            server.kill()
+        server.kill()
+        server.wait()
 
 
 class Visitor:

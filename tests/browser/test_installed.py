@@ -49,10 +49,3 @@ def test_once_installed_the_app_has_its_pages_and_fit_writes_its_report(source, 
         assert user.main.locator(".card").evaluate("card => getComputedStyle(card).borderLeftWidth") == "5px"
         assert user.page.evaluate("getComputedStyle(document.documentElement).fontSize") == "15px"
         user.leave()
-
-
-def test_plain_streamlit_run_works_too(visit):
-    with serving((sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true", "--server.port")) as at:
-        user = visit(address=at)
-        user.sees("Or open an example")
-        user.leave()

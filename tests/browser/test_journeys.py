@@ -3,6 +3,7 @@
 import json
 
 import pandas as pd
+import pytest
 
 from mosic_core import load_rule
 from tests.evidence.cohorts import ward
@@ -20,6 +21,7 @@ def assert_shows_shap_curve_and_dynamics(user):
     assert all(part in shown for part in ("Patient's value", "Mean absolute SHAP", "95% band", "γ-GDA"))
 
 
+@pytest.mark.filterwarnings("ignore:.*never saw")  # one rare diagnosis occurs only among the held-out patients
 def test_rhc_from_upload_to_a_downloaded_rule(reference_data, visit, tmp_path):
     user, cohort = visit(), reference_data / "rhc" / "rhc.csv"
     user.upload("Your cohort", cohort)

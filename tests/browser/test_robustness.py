@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import serving
+from tests.browser.driver import PLAIN_STREAMLIT, serving
 from tests.evidence.cohorts import ward
 
 
@@ -23,7 +23,6 @@ def user(visit, cohort):
     user.press("Confirm these roles")
     user.press("Find the subgroup")
     user.sees("This subgroup appears to benefit")
-    user.finish()
     return user
 
 
@@ -41,7 +40,7 @@ def looks_seen_by(user):
 
 @pytest.mark.parametrize("page", ["cohort", "subgroup", "evidence", "compare", "export"])
 def test_a_deep_link_to_a_cold_server_opens_that_page_and_says_what_to_do(visit, page):
-    with serving() as address:
+    with serving(PLAIN_STREAMLIT) as address:
         user = visit(page, address)
         user.sees("Or open an example" if page == "cohort" else "Start with a cohort")
         expect(user.page.get_by_test_id("stTopNavLink")).to_have_count(5)
@@ -57,8 +56,9 @@ def test_training_survives_a_page_switch_and_gives_way_to_a_slider_move(user):
     user.go("Subgroup")
     expect(user.page.locator(".st-key-cancel_run")).to_be_visible()
     user.slide("Smallest subgroup (c)", 5)
-    user.sees("Tuned to:")
-    assert "at least 45%: met" in user.row("Size of the subgroup")[1]
+    user.unfold("Expert settings")
+    user.pick("Tune by cross-validation")
+    user.sees("against at least 45%: met")
     expect(user.main.get_by_text("Out of date")).to_have_count(0)
 
 
@@ -81,6 +81,7 @@ def test_clashing_limits_are_named_and_mended_in_one_click(user):
 
 
 def test_a_saved_study_reopens_with_its_rule_and_its_looks(user, visit, cohort, tmp_path):
+    user.finish()
     rule, looks = user.trees(), looks_seen_by(user)
     user.go("Export")
     user.finish()
@@ -99,6 +100,7 @@ def test_a_saved_study_reopens_with_its_rule_and_its_looks(user, visit, cohort, 
         assert looks_seen_by(later) == looks > 1
         later.go("Subgroup")
         assert later.trees() == rule
+        later.leave()
 
 
 def test_a_bad_file_gets_a_reason_and_loses_nothing(user, tmp_path):

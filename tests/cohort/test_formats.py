@@ -3,6 +3,7 @@ import gzip
 import io
 import struct
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -20,6 +21,8 @@ from tests.cohort.variants import sample_cohort, variants, workbook, written
 
 ROLES = Roles(treatment="arm", treated="steroid", outcome="died", better="lower")
 VARIANTS = {name: (content, reading) for name, content, reading in variants(sample_cohort())}
+# No Python library writes SAS's own formats, so these two hold the same cohort as written by ReadStat.
+VARIANTS |= {path.name: (path.read_bytes(), Reading()) for path in sorted((Path(__file__).parent / "sas").iterdir())}
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +41,14 @@ def test_every_format_and_text_variant_gives_the_same_values_and_fingerprint(nam
     table = read_table(content, reading, name=name)
     pd.testing.assert_frame_equal(table.frame, clean.frame, check_exact=True)
     assert build_cohort(table, ROLES).fingerprint == clean.fingerprint
+
+
+def test_sas_codes_without_their_catalogue_stay_numbers_and_say_where_the_labels_are():
+    with zipfile.ZipFile(io.BytesIO(VARIANTS["simulated_with_catalogue.zip"][0])) as archive:
+        table = read_table(archive.read("simulated.sas7bdat"))
+    assert set(table.frame["sex"]) == {1, 2} and table.labels == {"age": "Age in years"}
+    (warning,) = [note.text for note in table.notes if note.level == "warning"]
+    assert '"sex"' in warning and ".sas7bcat" in warning
 
 
 def test_the_fingerprint_changes_with_the_last_bit_of_one_value(clean):

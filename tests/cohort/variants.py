@@ -3,9 +3,11 @@
 The frame needs short ASCII column names, since Stata and SAS allow no others, and labels that cp1252 can spell.
 """
 
+import bz2
 import csv
 import gzip
 import io
+import lzma
 import tempfile
 import unicodedata
 import zipfile
@@ -141,6 +143,8 @@ def _text_variants(frame):
     yield "mac.csv", plain.encode("mac_roman"), Reading(encoding="mac_roman")
     yield "packed.csv.gz", gzip.compress(plain.encode()), Reading()
     yield "packed.tsv.gz", gzip.compress(texts["tabs.tsv"].encode()), Reading()
+    yield "packed.csv.bz2", bz2.compress(plain.encode()), Reading()
+    yield "packed.csv.xz", lzma.compress(plain.encode()), Reading()
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("export/cohort.csv", plain)

@@ -3,11 +3,10 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from mosic_core.cli.experiment import NAMES, experiment
 from mosic_core.cohort.simulations import FAIRNESS, SAFETY, paper_simulation
 from mosic_core.errors import InputError
-from mosic_core.experiments import command
 from mosic_core.experiments.catalogue import EXPERIMENTS
-from mosic_core.experiments.command import experiment
 from mosic_core.experiments.methods import METHODS
 from mosic_core.experiments.scenario import Simulated
 from mosic_core.experiments.trial import Trial
@@ -39,7 +38,7 @@ def own_files(folder, limit="share(x1 > 0) <= 60%"):
 
 
 def test_every_experiment_is_in_the_help_and_names_methods_that_exist():
-    assert command.NAMES.replace(" or ", ", ").rstrip(".").split(", ") == list(EXPERIMENTS)
+    assert NAMES.replace(" or ", ", ").rstrip(".").split(", ") == list(EXPERIMENTS)
     assert {method for each in EXPERIMENTS.values() for method in each.methods} <= set(METHODS)
 
 

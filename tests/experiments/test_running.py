@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from mosic_core.cli.experiment import experiment
 from mosic_core.errors import InputError
-from mosic_core.experiments.command import experiment
 
 SMALL = {"repeats": 2, "rows": 500, "methods": "mosic-mlp,virtual-twins", "sizes": "0.7"}
 

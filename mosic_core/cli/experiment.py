@@ -1,19 +1,15 @@
-"""`mosic experiment`. Nothing heavy is imported until it runs."""
+"""`mosic experiment`."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from mosic_core.cli.console import complain, progress_bar, say, warn
 from mosic_core.errors import InputError
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from mosic_core.cohort.model import Cohort
-    from mosic_core.experiments.plan import Plan
-    from mosic_core.experiments.store import Store
     from mosic_core.settings import Settings
 
 NAMES = (
@@ -43,18 +39,22 @@ def experiment(
     from mosic_core.experiments.catalogue import Inputs
     from mosic_core.experiments.output import write_output
     from mosic_core.experiments.plan import make_plan
+    from mosic_core.experiments.runner import run_repeats
     from mosic_core.experiments.store import Store
+    from mosic_core.experiments.summary import table_of
 
     inputs = Inputs(rows, reference_data, _own_cohort(study, cohort))
     plan = make_plan(name, inputs, _items(methods), _sizes(sizes), tune, seed)
     store = Store(out.expanduser(), plan.identity())
     for note in plan.notes:
-        typer.echo(note, err=True)
-    written = write_output(plan, store, _run_with_progress(plan, store, repeats, jobs, scheduler))
-    _show(plan, written.summary)
+        warn(note)
+    with progress_bar(unwatched=lambda _, activity: complain(activity)) as progress:
+        written = write_output(plan, store, run_repeats(plan, store, repeats, jobs, scheduler, progress))
+    for label, own in written.summary.groupby("scenario", sort=False):
+        say(f"\n{label}: mean ± standard deviation\n{table_of(plan, own, short=True).to_string(index=False)}\n")
     for problem in written.problems:
-        typer.echo(problem, err=True)
-    _say(f"Wrote results.csv, summary.csv, timings.csv and figures.html to {out}")
+        warn(problem)
+    say(f"Wrote results.csv, summary.csv, timings.csv and figures.html to {out}")
 
 
 def _own_cohort(study: Path | None, cohort: Path | None) -> "tuple[Cohort, Settings] | None":
@@ -83,37 +83,3 @@ def _sizes(text: str) -> list[float]:
         return [float(item) for item in _items(text)]
     except ValueError:
         raise InputError(f"--sizes “{text}” is not a list of numbers. Write it as 0.4,0.6.") from None
-
-
-def _run_with_progress(
-    plan: "Plan", store: "Store", repeats: int, jobs: int | None, scheduler: str | None
-) -> "pd.DataFrame":
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
-
-    from mosic_core.experiments.runner import run_repeats
-
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        return run_repeats(plan, store, repeats, jobs, scheduler, lambda _, activity: typer.echo(activity, err=True))
-    columns = (SpinnerColumn(), *Progress.get_default_columns(), TimeElapsedColumn())
-    with Progress(*columns, console=console, speed_estimate_period=3600, transient=True) as bar:
-        task = bar.add_task("", total=1)
-        return run_repeats(
-            plan, store, repeats, jobs, scheduler, lambda done, text: bar.update(task, completed=done, description=text)
-        )
-
-
-def _show(plan: "Plan", summary: "pd.DataFrame") -> None:
-    from mosic_core.experiments.summary import table_of
-
-    for label, own in summary.groupby("scenario", sort=False):
-        table = table_of(plan, own, short=True)
-        _say(f"\n{label}: mean ± standard deviation\n{table.to_string(index=False)}\n")
-
-
-def _say(text: str) -> None:
-    """A file's name may hold anything, and a redirected output may lack ± or α."""
-    encoding = sys.stdout.encoding or "utf-8"
-    text = "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
-    typer.echo(text.encode(encoding, "replace").decode(encoding))
