@@ -1,10 +1,11 @@
 import os
-import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
+
+from tests.browser.driver import launch_chromium
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -23,11 +24,8 @@ def reference_data():
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        names = (os.environ.get("MOSIC_CHROMIUM"), "chromium", "chromium-browser", playwright.chromium.executable_path)
-        path = next(filter(None, map(shutil.which, filter(None, names))), None)
-        if path is None:
+        chromium = launch_chromium(playwright)
+        if chromium is None:
             end = pytest.fail if os.environ.get("MOSIC_REQUIRE_BROWSER") else pytest.skip
             end("no Chromium was found: install it, or set MOSIC_CHROMIUM to its path")
-        yield playwright.chromium.launch(
-            executable_path=path, args=["--disable-background-networking", "--disable-gpu"]
-        )
+        yield chromium

@@ -1,6 +1,7 @@
 """Start the app, and use it in Chromium as a person would."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -16,6 +17,14 @@ PATIENCE = 180_000  # milliseconds; the first search on a new machine compiles
 LAUNCHER = (sys.executable, "-m", "mosic_core", "app", "--no-browser", "--port")
 PLAIN_STREAMLIT = (sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true", "--server.port")
 expect.set_options(timeout=PATIENCE)
+
+
+def launch_chromium(playwright):
+    """None if there is none."""
+    names = (os.environ.get("MOSIC_CHROMIUM"), "chromium", "chromium-browser", playwright.chromium.executable_path)
+    path = next(filter(None, map(shutil.which, filter(None, names))), None)
+    flags = ["--disable-background-networking", "--disable-gpu"]
+    return path and playwright.chromium.launch(executable_path=path, args=flags)
 
 
 @contextmanager
