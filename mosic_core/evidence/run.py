@@ -14,6 +14,8 @@ from mosic_core.search.found import Found
 from mosic_core.search.trace import Phase
 from mosic_core.settings import Frozen, SearchSettings
 
+_FAR_LARGER = 0.2
+
 
 class Performance(Frozen):
     rows: int
@@ -85,6 +87,11 @@ def _warnings(settings: SearchSettings, train: Performance, holdout: Performance
     warnings = []
     if train.size < settings.min_size:
         warnings.append(f"The subgroup is {train.size:.1%} of the training patients, which is less than was asked for.")
+    elif train.size > settings.min_size + _FAR_LARGER:
+        warnings.append(
+            f"The subgroup is {train.size:.0%} of the training patients, far more than the smallest allowed, because "
+            "no smaller one was found that does clearly better."
+        )
     for patients, checks in (("training", train.limits), ("held-out", holdout.limits)):
         warnings += [
             f"“{each.text}” is broken on the {patients} patients." for each in checks if each.status == "broken"
