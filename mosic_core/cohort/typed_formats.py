@@ -68,7 +68,8 @@ def read_statistical(data: bytes, package: str, encoding: str | None, catalogue:
     _, about = _decoded(read, data, encoding, metadataonly=True)
     check_shape(about.number_rows or 0, about.number_columns)
     frame, about = _decoded(read, data, encoding)
-    value_labels, notes = about.variable_value_labels, []
+    value_labels = about.variable_value_labels
+    notes: list[Note] = []
     if package.startswith("SAS"):
         value_labels, notes = _sas_labels(frame, about.original_variable_types, catalogue, encoding)
     columns = []
