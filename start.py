@@ -44,8 +44,9 @@ def install(for_development: bool) -> None:
         except (OSError, subprocess.CalledProcessError, SystemExit) as error:
             sys.exit(f"Could not make {ENVIRONMENT} ({error}). On Debian or Ubuntu, install python3-venv first.")
     project = ".[dev]" if for_development else "."
-    # Compiling every module of every library takes minutes, and few of them are ever imported.
-    if subprocess.call([PYTHON, "-m", "pip", "install", "--no-compile", "-e", project], cwd=ROOT):
+    # Compiling every module of every library takes minutes. Python compiles the few that are imported, if it may.
+    compiling = "--compile" if sys.dont_write_bytecode else "--no-compile"
+    if subprocess.call([PYTHON, "-m", "pip", "install", compiling, "-e", project], cwd=ROOT):
         sys.exit("The installation failed: see pip's message above. Check the network, then run this again.")
     stamp.write_text("dev" if for_development else "app")
 

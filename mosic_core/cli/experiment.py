@@ -42,10 +42,12 @@ def experiment(
     from mosic_core.experiments.runner import run_repeats
     from mosic_core.experiments.store import Store
     from mosic_core.experiments.summary import table_of
+    from mosic_core.outputs.writing import check_destination
 
     inputs = Inputs(rows, reference_data, _own_cohort(study, cohort))
     plan = make_plan(name, inputs, _items(methods), _sizes(sizes), tune, seed)
     store = Store(out.expanduser(), plan.identity())
+    check_destination(store.folder, ["results.csv"])
     for note in plan.notes:
         warn(note)
     with progress_bar(unwatched=lambda _, activity: complain(activity)) as progress:

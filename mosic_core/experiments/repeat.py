@@ -22,7 +22,7 @@ def run_repeat(plan: Plan, repeat: int) -> list[Row]:
     import torch  # noqa: F401  (it can be held to one thread only once it is loaded)
 
     seed, rows = plan.seed + repeat, []
-    # On a Dask worker, scikit-learn's own use of joblib would otherwise send every tree to the cluster.
+    # The repeats fill the cores, so the libraries' own use of joblib must not.
     with one_core(), parallel_config(backend="sequential"):
         if "seconds" in plan.experiment.measures:
             _warm_up(plan.methods)

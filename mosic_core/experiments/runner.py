@@ -1,16 +1,15 @@
 """Run the repeats that a folder lacks, on this machine's cores or on a Dask cluster."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
 from importlib.util import find_spec
 
 import pandas as pd
-from joblib import Parallel, cpu_count, delayed, parallel_config
+from joblib import Parallel, cpu_count, delayed
 
 from mosic_core.errors import InputError
 from mosic_core.experiments.plan import Plan
 from mosic_core.experiments.repeat import run_repeat
-from mosic_core.experiments.store import Store
+from mosic_core.experiments.store import Row, Store
 from mosic_core.progress import Progress, silent
 
 _CONNECT_SECONDS = 10
@@ -33,20 +32,23 @@ def run_repeats(
 
     report()
     if pending:
-        with _cluster(scheduler) if scheduler else parallel_config(n_jobs=min(jobs or cpu_count(), len(pending))):
-            store.begin()
-            parallel = Parallel(return_as="generator_unordered", batch_size=1, max_nbytes=None)
-            for rows in parallel(delayed(run_repeat)(plan, repeat) for repeat in pending):
-                done[rows[0]["repeat"]] = rows
-                store.save(rows[0]["repeat"], rows)
-                report()
+        for rows in _on_cluster(plan, pending, scheduler) if scheduler else _on_cores(plan, pending, jobs):
+            done[rows[0]["repeat"]] = rows
+            store.save(rows[0]["repeat"], rows)
+            report()
     return pd.DataFrame([row for repeat in range(repeats) for row in done[repeat]])
 
 
-@contextmanager
-def _cluster(address: str) -> Iterator[None]:
+def _on_cores(plan: Plan, repeats: list[int], jobs: int | None) -> Iterable[list[Row]]:
+    workers = min(jobs or cpu_count(), len(repeats))
+    parallel = Parallel(workers, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    return parallel(delayed(run_repeat)(plan, repeat) for repeat in repeats)
+
+
+def _on_cluster(plan: Plan, repeats: list[int], address: str) -> Iterator[list[Row]]:
+    """Not through joblib, which would run the repeats on this machine if the cluster had a single thread."""
     try:
-        from distributed import Client
+        from distributed import Client, as_completed
     except ImportError:
         raise InputError('--scheduler needs Dask. Install it with: pip install "dask[distributed]"') from None
     try:
@@ -60,5 +62,6 @@ def _cluster(address: str) -> Iterator[None]:
             raise InputError(f"The Dask scheduler at “{address}” has no workers. Start some, then run this again.")
         if lacking := [worker for worker, found in client.run(find_spec, "mosic_core").items() if not found]:
             raise InputError(f"The Dask worker at {lacking[0]} lacks MOSIC. Install the same version on every worker.")
-        with parallel_config(backend="dask", n_jobs=-1):
-            yield
+        shared = client.scatter(plan, hash=False)
+        for future in as_completed([client.submit(run_repeat, shared, repeat, pure=False) for repeat in repeats]):
+            yield future.result()

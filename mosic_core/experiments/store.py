@@ -26,9 +26,6 @@ class Store:
         elif (folder / "results.csv").exists() or (folder / "repeats").exists():
             raise InputError(f"“{folder}” holds results of unknown origin. Choose another folder.")
 
-    def begin(self) -> None:
-        self.write(self._plan.name, json.dumps(self._identity, indent=1))
-
     def load(self, repeat: int) -> list[Row] | None:
         """None if the repeat has to be run, which includes one whose file is damaged."""
         rows = _read(self.folder / _name(repeat))
@@ -36,6 +33,8 @@ class Store:
         return rows if whole and rows else None
 
     def save(self, repeat: int, rows: list[Row]) -> None:
+        if not self._plan.exists():
+            self.write(self._plan.name, json.dumps(self._identity, indent=1))
         self.write(_name(repeat), json.dumps(rows))
 
     def write(self, name: str, text: str) -> None:

@@ -9,21 +9,25 @@ from mosic_core.search.chain import STIFFNESS, copy_of, repair
 from mosic_core.search.sweep import BROKEN, EXACT, NO_SPLIT, Data, Heap, merit, positions, set_no_split, totals_of
 
 _GIVE_UP = 0.005  # of the gain over the whole cohort: a loss this small is always worth a simpler tree
+# A split that only trims patients with three quarters of the members' gain is not worth keeping, up to this loss.
+_GIVE_UP_FOR_MORE_MEMBERS = 0.02
 _TRIES = 3  # cuts repaired at each step
 
 
 def prune(tree: Heap, data: Data, prices: Floats, copies: Floats | None) -> Heap:
-    """About as good means within half a percent, or within two standard errors as the folds' models disagree."""
+    """About as good means a small loss, or one within two standard errors as the folds' models disagree."""
     best = _members(tree, data)
     best_mean = _value(tree, data, prices)
 
     def acceptable(simpler: Heap) -> bool:
         loss = best_mean - _value(simpler, data, prices)
-        if loss <= _GIVE_UP * abs(best_mean):
+        members = _members(simpler, data)
+        added = 1 - best.sum() / max(members.sum(), 1)
+        if loss <= np.clip(added / 4, _GIVE_UP, _GIVE_UP_FOR_MORE_MEMBERS) * abs(best_mean):
             return True
         if copies is None or loss > -BROKEN / 2:
             return False
-        losses = copies[:, best].mean(axis=1) - copies[:, _members(simpler, data)].mean(axis=1)
+        losses = copies[:, best].mean(axis=1) - copies[:, members].mean(axis=1)
         return bool(loss <= 2 * np.sqrt(len(losses) - 1) * losses.std())  # by the jackknife
 
     while True:

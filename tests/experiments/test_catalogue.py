@@ -70,7 +70,7 @@ def test_a_failing_method_is_reported_and_the_others_are_kept(tmp_path, monkeypa
 
 def test_mosics_tree_is_close_to_the_optimal_one_at_the_same_size():
     pytest.importorskip("pystreed", reason="the optimal tree needs pystreed")
-    trial = Trial(Simulated(5000)(0), ScoreSettings(holdout=0.5, outcome_model="linear"))
+    trial = Trial(Simulated(5000)(0), ScoreSettings(holdout=0.5))
     study, search = trial.study(), SearchSettings()
     optimal, ours = (
         METHODS[name].prepare(trial, study, search, [0.5])(0.5)[study.scores.train]

@@ -74,7 +74,7 @@ def messy(tmp_path_factory):
     cohort = build_cohort(
         read_table(path, Reading(missing=("-1",))), Roles(treatment="a", outcome="y", better="higher")
     )
-    return Study(cohort, LINEAR), SearchSettings(alpha=0.08, depth=4, limits=(EXCLUSION,)), path
+    return Study(cohort, LINEAR), SearchSettings(min_size=0.15, alpha=0.08, depth=4, limits=(EXCLUSION,)), path
 
 
 def test_they_agree_with_missing_values_bounds_odd_names_and_values_on_a_threshold(messy):
