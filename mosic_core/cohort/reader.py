@@ -54,10 +54,8 @@ def read_table(
     return Table(name, frame, reading, labels, notes, simulated="simulated" in name.casefold(), bounded=bounded)
 
 
-def list_sheets(source: str | Path | bytes | pd.DataFrame, name: str | None = None) -> list[str]:
-    """The sheets or R data frames that `Reading.sheet` can choose from. The content decides the format, not `name`."""
-    if isinstance(source, pd.DataFrame):
-        return []
+def list_sheets(source: str | Path | bytes) -> list[str]:
+    """The sheets or R data frames that `Reading.sheet` can choose from."""
     data, kind = load(source)
     with damage_reported(kind):
         return workbook.sheet_names(data) if kind == "Excel" else r_data.object_names(data) if kind == "R" else []

@@ -46,7 +46,10 @@ def other_methods(study: Study, run: Run) -> None:
     show.warnings(f"{failure.title} gave no result. {failure.reason}" for failure in found.failures)
     show.section(f"At the size you asked for ({100 * run.tuned.min_size:g}%)")
     show.table(peer_table(found, study.question, run.tuned.min_size))
-    show.aside("These intervals are not adjusted for trying several methods. The best of many looks better than it is.")
+    show.aside(
+        "A limit counts as broken when it is missed by more than sampling error. The intervals are not adjusted for "
+        "trying several methods, so the best of many looks better than it is."
+    )
     show.section("Effect versus size")
     show.figure(peer_effects(found, study.question), "peer_effects")
     show.section("Unbalanced features versus size", "balance")

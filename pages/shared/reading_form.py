@@ -84,7 +84,7 @@ def position(options: Sequence[str], chosen: str | None) -> int | None:
 
 def _sheets(source: Upload | Table) -> list[str]:
     with suppress(InputError):  # reading the file reports it
-        return list_sheets(source.content, source.name) if isinstance(source, Upload) else []
+        return list_sheets(source.content) if isinstance(source, Upload) else []
     return []
 
 

@@ -92,8 +92,8 @@ def test_an_absent_file_and_a_folder_are_named(tmp_path):
 def test_several_sheets_with_data_need_a_choice():
     rows = [["age", "sex"], [50, "F"]]
     content = workbook({"2023": rows, "2024": [*rows, [60, "M"]], "Blank": [], "Lists": rows}, hidden=("Lists",))
-    assert list_sheets(content, "trial.xlsx") == ["2023", "2024"]
-    assert list_sheets(b"a,b\n1,2\n", "trial.csv") == []
+    assert list_sheets(content) == ["2023", "2024"]
+    assert list_sheets(b"a,b\n1,2\n") == []
     with pytest.raises(InputError, match=r'"2023", "2024".*--sheet'):
         read_table(content)
     with pytest.raises(InputError, match='no sheet "2025"'):
@@ -104,7 +104,7 @@ def test_several_sheets_with_data_need_a_choice():
 def test_several_r_data_frames_need_a_choice():
     frames = {"first": pd.DataFrame({"age": [1.0]}), "second": pd.DataFrame({"age": pd.array([2, None], "Int32")})}
     content = written(lambda path: rdata.write_rda(path, frames))
-    assert list_sheets(content, "trial.rda") == ["first", "second"]
+    assert list_sheets(content) == ["first", "second"]
     with pytest.raises(InputError, match="--sheet"):
         read_table(content)
     np.testing.assert_array_equal(read_table(content, Reading(sheet="second")).frame["age"], [2, np.nan])
