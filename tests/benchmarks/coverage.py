@@ -1,4 +1,4 @@
-"""how often the 95% interval covers the subgroup's true effect (simulated cohorts of 3,000 each)"""
+"""how often the 95% interval covers the subgroup's true effect (200 simulated cohorts of 3,000 each)"""
 
 from mosic_core.cohort.reader import read_table
 from mosic_core.cohort.sepsis import sepsis_simulation
@@ -8,17 +8,11 @@ from mosic_core.study import Study
 from tests.benchmarks.common import repeat, show
 from tests.support import censored_simulation
 
-OUTCOMES = {
-    "continuous": (paper_simulation, 200),
-    "binary": (sepsis_simulation, 200),
-    "40% censored": (censored_simulation, 100),
-}
+OUTCOMES = {"continuous": paper_simulation, "binary": sepsis_simulation, "40% censored": censored_simulation}
 
 
 def one_cohort(seed):
-    for name, (simulate, cohorts) in OUTCOMES.items():
-        if seed >= cohorts:
-            continue
+    for name, simulate in OUTCOMES.items():
         run = Study(simulate(3000, seed=seed).cohort(), ScoreSettings(seed=seed)).run(SearchSettings())
         population = simulate(50_000, seed=10_000 + seed)
         members = run.rule.membership(read_table(population.frame).frame).in_subgroup
@@ -34,11 +28,4 @@ def one_cohort(seed):
 
 def main():
     runs = repeat(one_cohort, range(200)).groupby(["outcome", "group"])
-    show(
-        runs.agg(
-            cohorts=("covers", "size"),
-            coverage=("covers", "mean"),
-            bias=("error", "mean"),
-            **{"its SE": ("error", "sem")},
-        )
-    )
+    show(runs.agg(coverage=("covers", "mean"), bias=("error", "mean"), **{"its SE": ("error", "sem")}))

@@ -72,12 +72,18 @@ def test_cancelling_keeps_the_last_result_and_the_app_goes_on(user):
     expect(user.main.get_by_text("Out of date")).to_have_count(0)
 
 
-def test_clashing_limits_are_named_and_mended_in_one_click(user):
+def test_clashing_limits_are_mended_in_one_click_and_the_two_runs_can_be_compared(user):
     user.add_limit("exclude(age > 40)")
     user.sees("These limits cannot hold together")
     user.sees("the subgroup can be at most")
     user.press("Lower the smallest subgroup")
     user.sees("no such patient is in the subgroup: met")
+
+    user.go("Compare")
+    user.tab("Any two runs")
+    user.press("Compare these runs")
+    user.sees("From “Run A” to “Run B”")
+    assert [cell.split(": ")[-1] for cell in user.row("exclude(age > 40)")[1:]] == ["broken", "met"]
 
 
 def test_a_saved_study_reopens_with_its_rule_and_its_looks(user, visit, cohort, tmp_path):
