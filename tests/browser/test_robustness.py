@@ -27,6 +27,7 @@ def user(visit, cohort):
 
 
 def start_slow_training(user):
+    user.pick("Forest")
     user.unfold("Expert settings")
     user.pick("Tune by cross-validation")
     expect(user.page.locator(".st-key-cancel_run")).to_be_visible()
