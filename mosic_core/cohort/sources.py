@@ -51,6 +51,7 @@ def load(source: str | Path | bytes) -> tuple[bytes, Format]:
 def sas_with_catalogue(data: bytes) -> list[bytes]:
     """SAS keeps its value labels in a second file, so the two come in one archive."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        _check_contents(archive)
         return [_unpack_stream(archive.open(name)) for name in _sas_pair(archive)]
 
 
@@ -105,7 +106,7 @@ def _unpack_stream(stream: Any) -> bytes:
 def _unzip(data: bytes) -> bytes:
     """The one file in an archive. A workbook is an archive too, and stays as it is."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_unpacked_size(sum(member.file_size for member in archive.infolist()))
+        _check_contents(archive)
         names = archive.namelist()
         if "[Content_Types].xml" in names or "content.xml" in names:
             return data
@@ -113,6 +114,10 @@ def _unzip(data: bytes) -> bytes:
         if len(files) != 1:
             raise InputError(f"The archive holds {listed(files) or 'no file'}. Unpack it and choose the cohort file.")
         return _unpack_stream(archive.open(files[0]))
+
+
+def _check_contents(archive: zipfile.ZipFile) -> None:
+    check_unpacked_size(sum(member.file_size for member in archive.infolist()))
 
 
 def _files_in(archive: zipfile.ZipFile) -> list[str]:

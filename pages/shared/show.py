@@ -67,11 +67,11 @@ def warnings(messages: Iterable[str | None]) -> None:
 
 
 def table(frame: pd.DataFrame) -> None:
-    def row(cells: Iterable[object], tag: str) -> str:
+    def line(cells: Iterable[object], tag: str) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
 
-    body = "".join(row(cells, "td") for cells in frame.itertuples(index=False))
-    st.html(f'<div class="scrolls"><table class="plain"><thead>{row(frame, "th")}</thead>{body}</table></div>')
+    body = "".join(line(cells, "td") for cells in frame.itertuples(index=False))
+    st.html(f'<div class="scrolls"><table class="plain"><thead>{line(frame, "th")}</thead>{body}</table></div>')
 
 
 def _without_flags(message: str) -> str:
