@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mosic_core.resources import ASSETS
+from mosic_core.common.resources import ASSETS
 from pages.shared.navigation import run_page
 
 st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")

@@ -6,25 +6,26 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-from mosic_core.arrays import Mask
-from mosic_core.cohort.model import Cohort, Table
+from mosic_core.cohort.model import Cohort
+from mosic_core.common.arrays import Mask
+from mosic_core.common.progress import Progress, silent
+from mosic_core.common.threads import parallel_map
 from mosic_core.effects.scores import Scores
 from mosic_core.errors import LimitsError
-from mosic_core.evidence.comparison import Comparison, compare
+from mosic_core.evidence.description.shapley import Explanation, explain
+from mosic_core.evidence.description.stability import RESAMPLES, SEEDS, Stability, stability_of
 from mosic_core.evidence.estimates import Sample
 from mosic_core.evidence.findings import Evidence, Findings, evidence_of
-from mosic_core.evidence.looks import Adjusted, CurvePoint, Looks
 from mosic_core.evidence.overview import Overview, Question
 from mosic_core.evidence.run import Run, assess
-from mosic_core.evidence.shapley import Explanation, explain
-from mosic_core.evidence.stability import RESAMPLES, SEEDS, Stability, stability_of
-from mosic_core.evidence.validation import Validation, roles_for, validate
-from mosic_core.progress import Progress, silent
+from mosic_core.evidence.subgroup.comparison import Comparison, compare
+from mosic_core.evidence.subgroup.looks import Adjusted, CurvePoint, Looks
+from mosic_core.evidence.subgroup.validation import Validation, roles_for, validate
+from mosic_core.reading.table import Table
 from mosic_core.search.found import Found
 from mosic_core.search.prices import Price, prices_of
 from mosic_core.search.training import Training
 from mosic_core.settings import Roles, ScoreSettings, SearchSettings
-from mosic_core.threads import parallel_map
 
 CURVE_SIZES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 

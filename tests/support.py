@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from mosic_core.cohort.encoding import describe_columns, design_of, values_of
-from mosic_core.cohort.reader import read_table
-from mosic_core.cohort.simulations import Simulation
+from mosic_core.cohort.design import describe_columns, design_of, values_of
+from mosic_core.examples.simulations import Simulation
+from mosic_core.reading.reader import read_table
 from mosic_core.rule.gate import Gate
 from mosic_core.rule.rule import Context
 from mosic_core.search.bins import bin_values

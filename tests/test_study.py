@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from mosic_core.cohort.examples import EXAMPLES
-from mosic_core.cohort.sepsis import sepsis_simulation
+from mosic_core.common.progress import Cancelled
 from mosic_core.errors import InputError
-from mosic_core.evidence.stability import resampled
-from mosic_core.progress import Cancelled
+from mosic_core.evidence.description.stability import resampled
+from mosic_core.examples.catalogue import EXAMPLES
+from mosic_core.examples.sepsis import sepsis_simulation
 from mosic_core.study import Study
 from tests.evidence.cohorts import BACKBONES, LINEAR, SEARCH, shared_study, study_of, ward
 

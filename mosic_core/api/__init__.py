@@ -8,7 +8,7 @@ import pandas as pd
 
 from mosic_core.api.analysis import Result, analyse
 from mosic_core.api.options import settings_from
-from mosic_core.cohort.reader import read_table
+from mosic_core.reading.reader import read_table
 
 
 def fit(

@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from mosic_core.cohort.build import build_cohort
-from mosic_core.cohort.model import Table
+from mosic_core.cohort.guards.usable_limits import usable_limit
+from mosic_core.common.progress import Progress, portion, silent
 from mosic_core.evidence.run import Run
-from mosic_core.limits.usable import usable_limit
 from mosic_core.outputs.files import NAMES, output_files, patients_table
 from mosic_core.outputs.result import result_summary
 from mosic_core.outputs.writing import check_destination, write_files
-from mosic_core.progress import Progress, portion, silent
+from mosic_core.reading.table import Table
 from mosic_core.report.text import result_text
 from mosic_core.rule.rule import Rule
 from mosic_core.settings import Settings

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mosic_core.cohort.values import number_label
 from mosic_core.errors import InputError
+from mosic_core.reading.values.meanings import number_label
 from mosic_core.settings import Frozen, Reading, Roles, ScoreSettings, SearchSettings, Settings
 
 _GROUPS: dict[str, type[Frozen]] = {

@@ -6,11 +6,11 @@ from mosic_core.baselines.fitting import fit_baseline
 from mosic_core.baselines.interface import Candidates, Learning
 from mosic_core.baselines.judging import PeerRow, judge, reason_for
 from mosic_core.baselines.registry import baseline_named
+from mosic_core.common.progress import Cancelled, Progress, portion, silent
+from mosic_core.common.threads import one_core
 from mosic_core.evidence.run import Run
-from mosic_core.progress import Cancelled, Progress, portion, silent
 from mosic_core.settings import Frozen
 from mosic_core.study import Study
-from mosic_core.threads import one_core
 
 MOSIC = "mosic"
 PEER_SIZES = (0.2, 0.4, 0.6, 0.8)

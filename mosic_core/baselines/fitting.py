@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from mosic_core.baselines.interface import Baseline, Candidates, Learning, Select
+from mosic_core.common.progress import Progress, silent
 from mosic_core.errors import InputError
-from mosic_core.progress import Progress, silent
 
 
 def fit_baseline(

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from mosic_core.arrays import Floats
 from mosic_core.baselines.interface import Learning
+from mosic_core.common.arrays import Floats
 
 DEPTHS = (3, 5, 7, 10)  # the paper's grid for every tree and forest
 

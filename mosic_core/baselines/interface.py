@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from mosic_core.arrays import Floats, Mask
 from mosic_core.cohort.model import Cohort
+from mosic_core.common.arrays import Floats, Mask
 from mosic_core.effects.scores import Scores
 from mosic_core.limits.linear import members_needed
 from mosic_core.search.training import Training

@@ -1,8 +1,8 @@
 """One yardstick for every method's subgroup: the same held-out patients, scores and limits."""
 
-from mosic_core.arrays import Mask
+from mosic_core.common.arrays import Mask
 from mosic_core.errors import MosicError
-from mosic_core.evidence.balance import balance_of
+from mosic_core.evidence.checks.balance import balance_of
 from mosic_core.evidence.estimates import Estimate
 from mosic_core.evidence.run import held_out_checks
 from mosic_core.limits.check import LimitCheck

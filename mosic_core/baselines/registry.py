@@ -1,19 +1,17 @@
 """Every baseline by name. A new one is a file with a `BASELINE`, and a line here."""
 
-from mosic_core.baselines import (
+from mosic_core.baselines.interface import Baseline
+from mosic_core.baselines.policies import capital, overlap_weighted, owl
+from mosic_core.baselines.rankings import (
     bart,
     baseline_risk,
-    capital,
     causal_forest,
     causal_tree,
     dr_learner,
     dragonnet,
-    overlap_weighted,
-    owl,
     r_learner,
     virtual_twins,
 )
-from mosic_core.baselines.interface import Baseline
 from mosic_core.errors import InputError
 
 BASELINES: dict[str, Baseline] = {

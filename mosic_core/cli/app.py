@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
+from mosic_core.common.resources import DASHBOARD
 from mosic_core.errors import InputError
-from mosic_core.resources import DASHBOARD
 
 LOOPBACK = "127.0.0.1"
 

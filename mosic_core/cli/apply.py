@@ -19,7 +19,7 @@ def apply(
     decimal: Decimal = None,
 ) -> None:
     """Say which patients of a file are in a rule's subgroup."""
-    from mosic_core.cohort.spreadsheet import to_csv
+    from mosic_core.outputs.spreadsheet import to_csv
     from mosic_core.outputs.writing import write_file
     from mosic_core.rule.rule import load_rule
     from mosic_core.settings import Reading

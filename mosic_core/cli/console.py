@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
-from mosic_core.progress import Progress, silent
+from mosic_core.common.progress import Progress, silent
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a cell could otherwise send commands to the terminal
 _IN_ASCII = {

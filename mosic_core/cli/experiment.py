@@ -37,11 +37,11 @@ def experiment(
 ) -> None:
     """Repeat one of the paper's comparisons, or run it on your own cohort."""
     from mosic_core.experiments.catalogue import Inputs
-    from mosic_core.experiments.output import write_output
     from mosic_core.experiments.plan import make_plan
+    from mosic_core.experiments.results.output import write_output
+    from mosic_core.experiments.results.store import Store
+    from mosic_core.experiments.results.summary import table_of
     from mosic_core.experiments.runner import run_repeats
-    from mosic_core.experiments.store import Store
-    from mosic_core.experiments.summary import table_of
     from mosic_core.outputs.writing import check_destination
 
     inputs = Inputs(rows, reference_data, _own_cohort(study, cohort))
@@ -61,8 +61,8 @@ def experiment(
 
 def _own_cohort(study: Path | None, cohort: Path | None) -> "tuple[Cohort, Settings] | None":
     from mosic_core.cohort.build import build_cohort
-    from mosic_core.cohort.reader import read_table
     from mosic_core.outputs.study_toml import find_cohort, read_study_toml
+    from mosic_core.reading.reader import read_table
 
     if study is None:
         if cohort:

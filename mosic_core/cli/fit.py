@@ -11,7 +11,7 @@ from mosic_core.cli.flags import Decimal, Encoding, Missing, Sheet, flag
 from mosic_core.errors import InputError
 
 if TYPE_CHECKING:
-    from mosic_core.cohort.model import Table
+    from mosic_core.reading.table import Table
     from mosic_core.settings import Settings
 
 EXAMPLE = "example:"
@@ -78,9 +78,9 @@ def fit(
 def _open(cohort: str | None, study: Path | None, options: dict[str, Any]) -> "tuple[Table, Settings, str]":
     """The cohort, the settings, and the cohort's name for study.toml."""
     from mosic_core.api.options import settings_from
-    from mosic_core.cohort.fingerprint import fingerprint
-    from mosic_core.cohort.reader import read_table
     from mosic_core.outputs.study_toml import find_cohort, read_study_toml
+    from mosic_core.reading.fingerprint import fingerprint
+    from mosic_core.reading.reader import read_table
 
     saved = read_study_toml(study) if study else None
     if cohort is None:
@@ -100,7 +100,7 @@ def _open(cohort: str | None, study: Path | None, options: dict[str, Any]) -> "t
 
 
 def _example(name: str) -> "tuple[Table, Settings]":
-    from mosic_core.cohort.examples import EXAMPLES
+    from mosic_core.examples.catalogue import EXAMPLES
     from mosic_core.settings import Settings
 
     if name not in EXAMPLES:

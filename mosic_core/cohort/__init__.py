@@ -1,1 +1,1 @@
-"""From a file to a checked cohort."""
+"""From a Table and its column roles to a checked Cohort, its split and its design matrix."""

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mosic_core.arrays import Floats, Ints, Mask
-from mosic_core.cohort.capacity import MAX_CATEGORIES
-from mosic_core.cohort.model import Note, kind_of, label_key
-from mosic_core.cohort.phrases import listed, quoted
-from mosic_core.cohort.values import PLACEHOLDERS, coded, number_label, tidy, truth_of, value_key
+from mosic_core.common.arrays import Floats, Ints, Mask
+from mosic_core.common.phrases import listed, quoted
 from mosic_core.errors import InputError
+from mosic_core.reading.capacity import MAX_CATEGORIES
+from mosic_core.reading.table import Note, kind_of, label_key
+from mosic_core.reading.values.meanings import PLACEHOLDERS, coded, number_label, tidy, truth_of, value_key
 from mosic_core.settings import Roles
 
 _FEW_CODES = 10

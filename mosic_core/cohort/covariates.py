@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from mosic_core.cohort.capacity import MAX_CATEGORIES
-from mosic_core.cohort.model import Note, Table, kind_of
-from mosic_core.cohort.names import find_column
-from mosic_core.cohort.phrases import listed, quoted
-from mosic_core.cohort.screening import EMPTY, lack_of_variation, reason_to_leave_out
+from mosic_core.cohort.guards.screening import EMPTY, lack_of_variation, reason_to_leave_out
+from mosic_core.common.phrases import listed, quoted
 from mosic_core.errors import InputError
+from mosic_core.reading.capacity import MAX_CATEGORIES
+from mosic_core.reading.names import find_column
+from mosic_core.reading.table import Note, Table, kind_of
 from mosic_core.settings import Roles
 
 _ROLE_NAMES = {

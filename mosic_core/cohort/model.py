@@ -1,41 +1,13 @@
-"""The two values that leave this package: a table as read, and a cohort with its roles settled."""
+"""A cohort with its roles settled."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
 
 import pandas as pd
 
-from mosic_core.arrays import Floats, Ints, Mask
+from mosic_core.common.arrays import Floats, Ints, Mask
+from mosic_core.reading.table import Note
 from mosic_core.settings import Reading, Roles
-
-Kind = Literal["number", "category"]
-
-
-@dataclass(frozen=True)
-class Note:
-    """Something that was read, changed or dropped ("info"), is doubtful ("warning") or spoils the result ("alarm")."""
-
-    text: str
-    level: Literal["info", "warning", "alarm"] = "info"
-    column: str | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    """A file as read.
-
-    `frame` has a RangeIndex, so position + 1 is the row number that users see. Every column is either float64, finite
-    or NaN, or a Categorical of strings, sorted by `label_key` and with no two that share a key.
-    """
-
-    name: str
-    frame: pd.DataFrame
-    reading: Reading = field(default_factory=Reading)
-    labels: Mapping[str, str] = field(default_factory=dict)
-    notes: tuple[Note, ...] = ()
-    simulated: bool = False
-    bounded: tuple[str, ...] = ()  # the columns with values such as "> 89"
 
 
 @dataclass(frozen=True)
@@ -80,12 +52,3 @@ class Cohort:
     def sign(self) -> int:
         """Turns an effect on the outcome into a benefit."""
         return 1 if self.roles.better == "higher" else -1
-
-
-def kind_of(column: pd.Series) -> Kind:
-    return "category" if isinstance(column.dtype, pd.CategoricalDtype) else "number"
-
-
-def label_key(label: str) -> str:
-    """Labels that differ only in letter case or spacing are one category."""
-    return " ".join(label.split()).casefold()

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mosic_core.arrays import Floats, Ints, Mask
 from mosic_core.cohort.model import Cohort
+from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.errors import InputError
 
 FOLDS = 5

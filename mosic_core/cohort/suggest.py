@@ -4,18 +4,18 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from mosic_core.cohort.capacity import MAX_CATEGORIES
-from mosic_core.cohort.codes import find_codes
-from mosic_core.cohort.model import Table, kind_of
-from mosic_core.cohort.names import words_of
-from mosic_core.cohort.screening import (
+from mosic_core.cohort.guards.missing_codes import find_codes
+from mosic_core.cohort.guards.screening import (
     IDENTIFIER,
     ROW_NUMBER,
     is_named_as_patient,
     repeated_patient_ids,
     screen_columns,
 )
-from mosic_core.cohort.values import coded, truth_of
+from mosic_core.reading.capacity import MAX_CATEGORIES
+from mosic_core.reading.names import words_of
+from mosic_core.reading.table import Table, kind_of
+from mosic_core.reading.values.meanings import coded, truth_of
 
 Better = Literal["higher", "lower"]
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from mosic_core.arrays import Floats, Ints, Mask
+from mosic_core.common.arrays import Floats, Ints, Mask
 
 _MAX_TIMES = 200
 _LEAST_FOLLOWED = 0.02  # caps the weights at 50

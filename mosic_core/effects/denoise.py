@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import nnls
 
-from mosic_core.arrays import Floats, Ints
+from mosic_core.common.arrays import Floats, Ints
+from mosic_core.common.progress import Progress
+from mosic_core.common.threads import parallel_map
 from mosic_core.effects.folds import Folds
 from mosic_core.effects.regressors import fit_boosting, fit_ridge, predict
-from mosic_core.progress import Progress
-from mosic_core.threads import parallel_map
 
 _FLOOR = 0.02  # every model keeps a little weight, so that patients can be ranked even when nothing predicts
 

@@ -10,8 +10,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import binary_cross_entropy_with_logits, elu
 
-from mosic_core.arrays import Floats, Ints, Mask
-from mosic_core.progress import Progress, silent
+from mosic_core.common.arrays import Floats, Ints, Mask
+from mosic_core.common.progress import Progress, silent
 
 _BATCH = 128
 _MAX_STEPS = 1000

@@ -6,10 +6,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit, logit
 
-from mosic_core.arrays import Floats, Mask
-from mosic_core.cohort.encoding import describe_columns, design_of, values_of
+from mosic_core.cohort.design import describe_columns, design_of, values_of
 from mosic_core.cohort.model import Cohort
 from mosic_core.cohort.split import folds_of, training_rows
+from mosic_core.common.arrays import Floats, Mask
+from mosic_core.common.progress import Progress, portion, silent
+from mosic_core.common.threads import single_threaded
 from mosic_core.effects.censoring import risk_by_horizon
 from mosic_core.effects.denoise import denoise
 from mosic_core.effects.folds import Folds, capped
@@ -17,10 +19,8 @@ from mosic_core.effects.outcome import MODELS, blend_weights, fit_outcomes
 from mosic_core.effects.propensity import fit_propensity
 from mosic_core.effects.scores import Scores
 from mosic_core.errors import InputError
-from mosic_core.progress import Progress, portion, silent
 from mosic_core.rule.gate import Gate
 from mosic_core.settings import ScoreSettings
-from mosic_core.threads import single_threaded
 
 _CLIP = 0.01
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mosic_core.arrays import Floats, Ints, Mask
+from mosic_core.common.arrays import Floats, Ints, Mask
 
 MAX_FIT_ROWS = 100_000  # more rows hardly improve a nuisance model, and cost time and memory
 

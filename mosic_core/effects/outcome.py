@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 from scipy.optimize import nnls
 
-from mosic_core.arrays import Floats, Ints, Mask
+from mosic_core.common.arrays import Floats, Ints, Mask
+from mosic_core.common.progress import Progress
+from mosic_core.common.threads import parallel_map
 from mosic_core.effects.dragonnet import dragonnet_outcomes
 from mosic_core.effects.folds import Folds
 from mosic_core.effects.regressors import fit_boosting, fit_ridge, predict
-from mosic_core.progress import Progress
-from mosic_core.threads import parallel_map
 
 MODELS = ("dragonnet", "boosting", "linear")
 _BLOCK = 50_000

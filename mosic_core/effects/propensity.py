@@ -7,7 +7,7 @@ from scipy.special import expit
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import LogisticRegression
 
-from mosic_core.arrays import Floats, Mask
+from mosic_core.common.arrays import Floats, Mask
 from mosic_core.effects.folds import Folds, capped
 from mosic_core.rule.gate import Gate
 

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.linear_model import RidgeCV
 
-from mosic_core.arrays import Floats
+from mosic_core.common.arrays import Floats
 
 _FEWEST_FOR_VALIDATION = 100
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mosic_core.arrays import Floats, Ints, Mask
-from mosic_core.cohort.encoding import Column
+from mosic_core.cohort.design import Column
+from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.rule.gate import Gate
 from mosic_core.settings import ScoreSettings
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from mosic_core.arrays import Floats, Ints, Mask
 from mosic_core.cohort.model import Cohort
+from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.effects.scores import Scores
 from mosic_core.settings import Frozen
 

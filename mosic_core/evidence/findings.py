@@ -1,18 +1,18 @@
 """All the evidence on one run, with nothing about any one patient. Reports and saved studies are made from it."""
 
-from mosic_core.arrays import Mask
 from mosic_core.cohort.model import Cohort
+from mosic_core.common.arrays import Mask
 from mosic_core.effects.scores import Scores
-from mosic_core.evidence.balance import Balance, balance_of
-from mosic_core.evidence.bootstrap import BootstrapTest, bootstrap_test
+from mosic_core.evidence.checks.balance import Balance, balance_of
+from mosic_core.evidence.description.stability import Refits
+from mosic_core.evidence.description.table_one import TableOne, against_rest
 from mosic_core.evidence.estimates import Sample
-from mosic_core.evidence.leaves import LeafEvidence, leaves_of
-from mosic_core.evidence.looks import Adjusted, CurvePoint
-from mosic_core.evidence.risks import GroupRisks, group_risks
 from mosic_core.evidence.run import Run
-from mosic_core.evidence.stability import Refits
-from mosic_core.evidence.table_one import TableOne, against_rest
-from mosic_core.evidence.validation import Validation
+from mosic_core.evidence.subgroup.bootstrap import BootstrapTest, bootstrap_test
+from mosic_core.evidence.subgroup.leaves import LeafEvidence, leaves_of
+from mosic_core.evidence.subgroup.looks import Adjusted, CurvePoint
+from mosic_core.evidence.subgroup.risks import GroupRisks, group_risks
+from mosic_core.evidence.subgroup.validation import Validation
 from mosic_core.search.prices import Price
 from mosic_core.settings import Frozen
 

@@ -3,11 +3,12 @@
 import numpy as np
 from pydantic import BaseModel
 
-from mosic_core.arrays import Floats, Mask
-from mosic_core.cohort.model import Cohort, Dropped, Note
+from mosic_core.cohort.model import Cohort, Dropped
+from mosic_core.common.arrays import Floats, Mask
 from mosic_core.effects.scores import Scores
-from mosic_core.evidence.table_one import TableOne, by_arm
+from mosic_core.evidence.description.table_one import TableOne, by_arm
 from mosic_core.evidence.versions import versions
+from mosic_core.reading.table import Note
 from mosic_core.settings import Frozen, Reading, Roles, ScoreSettings, SearchSettings, Settings
 
 PROPENSITY_BINS = 50

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from mosic_core.arrays import Mask
 from mosic_core.cohort.model import Cohort
+from mosic_core.common.arrays import Mask
 from mosic_core.effects.scores import Scores
 from mosic_core.evidence.estimates import Effects, Sample, Verdict, effects_of, verdict_of
 from mosic_core.limits.check import LimitCheck, check

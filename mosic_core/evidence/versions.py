@@ -5,7 +5,7 @@ import tomllib
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 
-from mosic_core.resources import DASHBOARD
+from mosic_core.common.resources import DASHBOARD
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "torch", "numba", "shap")
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from mosic_core.baselines.registry import BASELINES
 from mosic_core.cohort.model import Cohort
-from mosic_core.cohort.simulations import FAIRNESS, SAFETY, budget
 from mosic_core.errors import InputError
+from mosic_core.examples.simulations import FAIRNESS, SAFETY, budget
 from mosic_core.experiments import reference
 from mosic_core.experiments.scenario import Case, Given, Scenario, Simulated
 from mosic_core.settings import ScoreSettings, SearchSettings, Settings

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from mosic_core.arrays import Mask
 from mosic_core.baselines.fitting import fit_baseline
 from mosic_core.baselines.interface import Baseline, Candidates, Learning, Select
 from mosic_core.baselines.registry import BASELINES
+from mosic_core.common.arrays import Mask
 from mosic_core.errors import InputError, LimitsError
 from mosic_core.experiments import optimal
 from mosic_core.experiments.trial import Trial

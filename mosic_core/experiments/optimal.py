@@ -11,9 +11,9 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from mosic_core.arrays import Mask
 from mosic_core.baselines.interface import Select
-from mosic_core.baselines.policy_tree import Questions
+from mosic_core.baselines.policies.policy_tree import Questions
+from mosic_core.common.arrays import Mask
 from mosic_core.errors import InputError
 from mosic_core.experiments.trial import Trial
 from mosic_core.settings import SearchSettings

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from mosic_core.cohort.guards.usable_limits import usable_limit
 from mosic_core.cohort.split import training_rows
 from mosic_core.errors import InputError
 from mosic_core.evidence.versions import mosic_version
@@ -11,7 +12,6 @@ from mosic_core.experiments.catalogue import Experiment, Inputs, experiment_name
 from mosic_core.experiments.measures import MEASURES, TIMINGS
 from mosic_core.experiments.methods import METHODS, method_named
 from mosic_core.experiments.scenario import Given, Scenario
-from mosic_core.limits.usable import usable_limit
 
 
 @dataclass(frozen=True, eq=False)

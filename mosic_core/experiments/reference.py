@@ -7,9 +7,9 @@ import pandas as pd
 
 from mosic_core.cohort.build import build_cohort
 from mosic_core.cohort.model import Cohort
-from mosic_core.cohort.reader import read_table
-from mosic_core.cohort.simulations import Simulation
 from mosic_core.errors import InputError
+from mosic_core.examples.simulations import Simulation
+from mosic_core.reading.reader import read_table
 from mosic_core.settings import Roles
 
 ACIC_SETTINGS = (1, 4, 5, 6)  # setting 2 has a constant effect, so no subgroup is better than another

@@ -8,14 +8,14 @@ from itertools import groupby
 from joblib import parallel_config
 
 from mosic_core.baselines.judging import reason_for
+from mosic_core.common.threads import one_core
 from mosic_core.experiments.measures import measures_of
 from mosic_core.experiments.methods import METHODS
 from mosic_core.experiments.plan import Plan
+from mosic_core.experiments.results.store import Row
 from mosic_core.experiments.scenario import Scenario, Simulated
-from mosic_core.experiments.store import Row
 from mosic_core.experiments.trial import Trial
 from mosic_core.settings import ScoreSettings, SearchSettings
-from mosic_core.threads import one_core
 
 
 def run_repeat(plan: Plan, repeat: int) -> list[Row]:

@@ -6,11 +6,11 @@ from importlib.util import find_spec
 import pandas as pd
 from joblib import Parallel, cpu_count, delayed
 
+from mosic_core.common.progress import Progress, silent
 from mosic_core.errors import InputError
 from mosic_core.experiments.plan import Plan
 from mosic_core.experiments.repeat import run_repeat
-from mosic_core.experiments.store import Row, Store
-from mosic_core.progress import Progress, silent
+from mosic_core.experiments.results.store import Row, Store
 
 _CONNECT_SECONDS = 10
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from mosic_core.arrays import Floats
 from mosic_core.cohort.model import Cohort
-from mosic_core.cohort.simulations import Effect, Simulation, paper_simulation
+from mosic_core.common.arrays import Floats
+from mosic_core.examples.simulations import Effect, Simulation, paper_simulation
 from mosic_core.settings import ScoreSettings, SearchSettings
 
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
-from mosic_core.arrays import Mask
+from mosic_core.common.arrays import Mask
 from mosic_core.experiments.scenario import Case
 from mosic_core.settings import ScoreSettings
 from mosic_core.study import Study

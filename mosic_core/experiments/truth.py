@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mosic_core.arrays import Floats, Mask
+from mosic_core.common.arrays import Floats, Mask
 
 
 def best_possible_effect(effect: Floats, size: float) -> float:

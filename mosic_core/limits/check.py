@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from mosic_core.arrays import Ints, Mask
+from mosic_core.common.arrays import Ints, Mask
 from mosic_core.limits.limit import Measure, Statistic
 from mosic_core.settings import Frozen
 

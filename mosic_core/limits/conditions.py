@@ -9,9 +9,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from mosic_core.arrays import Floats
-from mosic_core.cohort.model import kind_of, label_key
+from mosic_core.common.arrays import Floats
 from mosic_core.errors import InputError
+from mosic_core.reading.table import kind_of, label_key
 
 UNKNOWN = 0.5
 ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from mosic_core.arrays import Mask
+from mosic_core.common.arrays import Mask
 from mosic_core.limits.limit import Limit, Measure
 from mosic_core.limits.linear import linear_form
 from mosic_core.limits.programme import most_members

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from mosic_core.arrays import Floats, Ints, Mask
+from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.errors import InputError
 from mosic_core.limits.conditions import UNKNOWN, Condition, check_condition, numeric_column, tests_in, truth
 

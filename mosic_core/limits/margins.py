@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from scipy.special import ndtri
 
-from mosic_core.arrays import Floats, Ints
+from mosic_core.common.arrays import Floats, Ints
 from mosic_core.limits.limit import Measure
 
 _CORE = 0.25  # of a band too narrow for its margins, the middle part that is aimed at

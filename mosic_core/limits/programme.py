@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linprog
 
-from mosic_core.arrays import Floats, Mask
+from mosic_core.common.arrays import Floats, Mask
 from mosic_core.limits.linear import Constraints
 
 _HIGHS = {"presolve": False}  # with so few rows, presolving takes longer than solving

@@ -5,17 +5,17 @@ import json
 import numpy as np
 import pandas as pd
 
-from mosic_core.archive import pack_study
-from mosic_core.cohort.spreadsheet import to_csv
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.overview import Overview
 from mosic_core.evidence.run import Run
+from mosic_core.outputs.archive import pack_study
 from mosic_core.outputs.result import result_summary
+from mosic_core.outputs.spreadsheet import to_csv
 from mosic_core.outputs.study_toml import study_toml
 from mosic_core.report.tables import leaf_captions
 from mosic_core.rule.criteria import Tree
-from mosic_core.rule.dot import rule_dot
-from mosic_core.rule.sql import rule_sql
+from mosic_core.rule.drawing.dot import rule_dot
+from mosic_core.rule.sql.query import rule_sql
 from mosic_core.rule.words import rule_text
 from mosic_core.study import Study
 

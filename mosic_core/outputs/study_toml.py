@@ -7,9 +7,9 @@ from typing import Literal
 import tomli_w
 from pydantic import ValidationError
 
-from mosic_core.cohort.sources import bare_name
 from mosic_core.errors import InputError
 from mosic_core.evidence.overview import Overview
+from mosic_core.reading.sources import bare_name
 from mosic_core.settings import SearchSettings, Settings, explain
 
 FORMAT = 1

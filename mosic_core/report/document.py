@@ -5,14 +5,14 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
-from mosic_core import palette
+from mosic_core.common import palette
+from mosic_core.common.resources import ASSETS
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.overview import Overview
 from mosic_core.report import figures, formats, methods, tables, wording
-from mosic_core.resources import ASSETS
 from mosic_core.rule import words
 from mosic_core.rule.criteria import Tree
-from mosic_core.rule.svg import rule_svg
+from mosic_core.rule.drawing.svg import rule_svg
 
 
 def report_html(overview: Overview, findings: Findings) -> str:

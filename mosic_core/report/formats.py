@@ -4,7 +4,7 @@ import math
 
 from mosic_core.evidence.estimates import Estimate
 from mosic_core.evidence.overview import Question
-from mosic_core.evidence.risks import NumberNeeded, Ratio
+from mosic_core.evidence.subgroup.risks import NumberNeeded, Ratio
 from mosic_core.limits.check import LimitCheck
 
 TOO_FEW = "too few to estimate"

@@ -1,6 +1,6 @@
 """The methods paragraph and the limitations, written from what was really done."""
 
-from mosic_core.cohort.phrases import counted
+from mosic_core.common.phrases import counted
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.overview import Overview
 from mosic_core.report import formats, wording

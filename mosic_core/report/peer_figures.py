@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from mosic_core import palette
 from mosic_core.baselines.compare import MOSIC, PeerComparison
 from mosic_core.baselines.judging import PeerRow
+from mosic_core.common import palette
 from mosic_core.evidence.overview import Question
 from mosic_core.report import formats
 from mosic_core.report.figures.style import blank, effect_title, guide, plain

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from mosic_core.evidence.description.table_one import Count, Spread, TableOne
 from mosic_core.evidence.estimates import Effects
-from mosic_core.evidence.leaves import LeafEvidence
 from mosic_core.evidence.overview import Overview, Question
-from mosic_core.evidence.risks import GroupRisks, Risks
 from mosic_core.evidence.run import Run
-from mosic_core.evidence.table_one import Count, Spread, TableOne
+from mosic_core.evidence.subgroup.leaves import LeafEvidence
+from mosic_core.evidence.subgroup.risks import GroupRisks, Risks
 from mosic_core.report import formats, wording
 from mosic_core.search.prices import Price
 

@@ -6,17 +6,17 @@ Everything returned is plain text that may hold users' column names: escape it f
 from dataclasses import dataclass
 from typing import Literal
 
-from mosic_core.cohort.phrases import counted
-from mosic_core.evidence.balance import SLIGHTLY_UNBALANCED, UNBALANCED, Balance
-from mosic_core.evidence.bootstrap import BootstrapTest
-from mosic_core.evidence.comparison import Comparison
+from mosic_core.common.phrases import counted
+from mosic_core.evidence.checks.balance import SLIGHTLY_UNBALANCED, UNBALANCED, Balance
+from mosic_core.evidence.description.stability import Refits
 from mosic_core.evidence.estimates import Effects, Estimate
 from mosic_core.evidence.findings import Findings
-from mosic_core.evidence.looks import Adjusted
 from mosic_core.evidence.overview import Overview, Question
-from mosic_core.evidence.risks import EValues
 from mosic_core.evidence.run import Performance
-from mosic_core.evidence.stability import Refits
+from mosic_core.evidence.subgroup.bootstrap import BootstrapTest
+from mosic_core.evidence.subgroup.comparison import Comparison
+from mosic_core.evidence.subgroup.looks import Adjusted
+from mosic_core.evidence.subgroup.risks import EValues
 from mosic_core.limits.check import LimitCheck
 from mosic_core.report.formats import amount, limit_bound, limit_value, percent, span, unit
 from mosic_core.search.prices import Price

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from mosic_core.arrays import Floats
-from mosic_core.cohort.encoding import CategoryColumn, Column, design_of
+from mosic_core.cohort.design import CategoryColumn, Column, design_of
+from mosic_core.common.arrays import Floats
 from mosic_core.rule.tree import Node, leaf_scores, splits
 from mosic_core.settings import Frozen
 

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 from scipy.special import expit
 
-from mosic_core.arrays import Floats, Mask
-from mosic_core.cohort.encoding import Column, features_of
+from mosic_core.cohort.design import Column, features_of
+from mosic_core.common.arrays import Floats, Mask
 from mosic_core.settings import Frozen
 
 

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError, model_validator
 
-from mosic_core.arrays import Mask
-from mosic_core.cohort.encoding import CategoryColumn, Column, values_of
-from mosic_core.cohort.model import Kind, Table, label_key
-from mosic_core.cohort.reader import missing_codes_by_column, read_table
+from mosic_core.cohort.design import CategoryColumn, Column, values_of
+from mosic_core.common.arrays import Mask
 from mosic_core.errors import InputError
 from mosic_core.limits.conditions import Compare, OneOf, tests_in
 from mosic_core.limits.limit import Limit, measure
 from mosic_core.limits.parser import parse_limit
+from mosic_core.reading.reader import missing_codes_by_column, read_table
+from mosic_core.reading.table import Kind, Table, label_key
 from mosic_core.rule.criteria import Criteria
 from mosic_core.rule.gate import Gate
 from mosic_core.settings import Frozen, Reading, explain

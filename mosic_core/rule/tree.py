@@ -6,8 +6,8 @@ from typing import Self, TypeAlias
 import numpy as np
 from pydantic import model_validator
 
-from mosic_core.arrays import Floats, Ints, Mask
-from mosic_core.cohort.encoding import CategoryColumn, Column
+from mosic_core.cohort.design import CategoryColumn, Column
+from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.settings import Frozen
 
 

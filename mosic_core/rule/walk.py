@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from mosic_core.cohort.encoding import values_of
-from mosic_core.cohort.model import Table
+from mosic_core.cohort.design import values_of
 from mosic_core.limits.limit import measure
+from mosic_core.reading.table import Table
 from mosic_core.rule.criteria import Tree
 from mosic_core.rule.rule import Rule
 from mosic_core.rule.tree import leaf_numbers, paths

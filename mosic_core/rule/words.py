@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from mosic_core.cohort.encoding import CategoryColumn, Column, NumberColumn
-from mosic_core.cohort.values import number_label
+from mosic_core.cohort.design import CategoryColumn, Column, NumberColumn
+from mosic_core.reading.values.meanings import number_label
 from mosic_core.rule.criteria import Tree
 from mosic_core.rule.rule import Rule
 from mosic_core.rule.tree import Path, Split, paths

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mosic_core.arrays import Floats, Ints, Mask
-from mosic_core.cohort.encoding import CategoryColumn, Column
+from mosic_core.cohort.design import CategoryColumn, Column
+from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.limits.conditions import Compare
 
 MAX_BINS = 128  # the missing value's included

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
+from mosic_core.common.progress import Progress, portion
 from mosic_core.errors import LimitsError
 from mosic_core.limits.check import check
-from mosic_core.progress import Progress, portion
 from mosic_core.rule.rule import Rule
 from mosic_core.search.found import Found
 from mosic_core.search.training import Training

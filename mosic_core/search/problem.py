@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mosic_core.arrays import Floats, Ints, Mask
+from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.limits.linear import Constraints
 from mosic_core.limits.programme import Relaxation, relax
 from mosic_core.search.bins import Bins

@@ -2,11 +2,11 @@
 
 import math
 
+from mosic_core.common.progress import Progress, portion, silent
 from mosic_core.errors import LimitsError, Remedy
 from mosic_core.limits.feasibility import Clash, find_clash
 from mosic_core.limits.linear import members_needed
-from mosic_core.progress import Progress, portion, silent
-from mosic_core.search.find import find_rule
+from mosic_core.search.attempts import find_rule
 from mosic_core.search.found import Found
 from mosic_core.search.training import Training
 from mosic_core.search.tuning import tune

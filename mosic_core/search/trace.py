@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mosic_core.arrays import Floats
+from mosic_core.common.arrays import Floats
 from mosic_core.limits.linear import TOLERANCE
 from mosic_core.rule.criteria import Criteria
 from mosic_core.search.problem import Problem

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from mosic_core.arrays import Floats, Ints, Mask
-from mosic_core.cohort.encoding import values_of
+from mosic_core.cohort.design import values_of
 from mosic_core.cohort.model import Cohort
+from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.effects.scores import Scores
 from mosic_core.limits.limit import Measure, check_limit, measure
 from mosic_core.limits.parser import parse_limit

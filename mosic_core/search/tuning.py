@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from mosic_core.progress import Progress
-from mosic_core.search.find import find_rule
+from mosic_core.common.progress import Progress
+from mosic_core.common.threads import parallel_map
+from mosic_core.search.attempts import find_rule
 from mosic_core.search.training import Training
 from mosic_core.settings import SearchSettings
-from mosic_core.threads import parallel_map
 
 DEPTHS = (3, 5, 7)
 WIDTHS = (50, 100, 200)

@@ -5,8 +5,8 @@ import threading
 from collections.abc import Callable, Hashable
 from typing import Any, Generic, TypeVar
 
+from mosic_core.common.progress import Cancelled, Progress
 from mosic_core.errors import MosicError
-from mosic_core.progress import Cancelled, Progress
 from pages.shared import startup
 
 Result = TypeVar("Result")

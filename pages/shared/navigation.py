@@ -16,7 +16,7 @@ _PAGES = ("cohort", "subgroup", "evidence", "compare", "export")
 
 def page(name: str) -> StreamlitPage:
     # No icon: the browser would make it the tab's icon, and fetch that from the internet.
-    return st.Page(_FOLDER / f"{name}.py", title=name.title(), url_path=name)
+    return st.Page(_FOLDER / name / "page.py", title=name.title(), url_path=name)
 
 
 def run_page() -> None:

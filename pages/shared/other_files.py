@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from mosic_core.cohort.model import Table
 from mosic_core.errors import InputError
+from mosic_core.reading.table import Table
 from mosic_core.rule.rule import Rule
 from pages.shared import show
 from pages.shared.reading_form import reading_options

@@ -5,11 +5,11 @@ from contextlib import suppress
 
 import streamlit as st
 
-from mosic_core.cohort.model import Table
-from mosic_core.cohort.phrases import listed
-from mosic_core.cohort.reader import list_sheets, read_table
 from mosic_core.cohort.suggest import suspect_codes
+from mosic_core.common.phrases import listed
 from mosic_core.errors import InputError
+from mosic_core.reading.reader import list_sheets, read_table
+from mosic_core.reading.table import Table
 from pages.shared import show
 from pages.shared.show import HELP
 from pages.shared.workspace import Draft, Upload, workspace

@@ -10,8 +10,8 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from mosic_core.common.resources import ASSETS
 from mosic_core.report.wording import Statement
-from mosic_core.resources import ASSETS
 
 HELP: dict[str, str] = tomllib.loads((ASSETS / "help.toml").read_text(encoding="utf-8"))
 UNEXPECTED = (

@@ -25,7 +25,7 @@ def _rehearse() -> None:
     finally:
         imported.set()
     try:
-        from mosic_core.cohort.simulations import paper_simulation
+        from mosic_core.examples.simulations import paper_simulation
         from mosic_core.settings import ScoreSettings, SearchSettings
         from mosic_core.study import Study
 

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import streamlit as st
 
 from mosic_core.cohort.model import Cohort
-from mosic_core.cohort.phrases import listed
+from mosic_core.common.phrases import listed
 from mosic_core.evidence.findings import Findings
-from mosic_core.evidence.leaves import LeafEvidence
 from mosic_core.evidence.overview import Question
 from mosic_core.evidence.run import Run
+from mosic_core.evidence.subgroup.leaves import LeafEvidence
 from mosic_core.report import tables, wording
 from mosic_core.rule.criteria import Tree
-from mosic_core.rule.dot import rule_dot
+from mosic_core.rule.drawing.dot import rule_dot
 from mosic_core.rule.words import criteria_lines, further_conditions
 from pages.shared import show
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
+from mosic_core.common.progress import Progress
 from mosic_core.errors import LimitsError, MosicError
-from mosic_core.progress import Progress
 from pages.shared import show, startup
 from pages.shared.jobs import Job, Result
 from pages.shared.workspace import workspace

@@ -7,12 +7,13 @@ from typing import Any
 
 import streamlit as st
 
-from mosic_core.archive import SavedStudy
-from mosic_core.cohort.model import Cohort, Table
+from mosic_core.cohort.guards.usable_limits import usable_limit
+from mosic_core.cohort.model import Cohort
+from mosic_core.common.progress import Progress
 from mosic_core.errors import InputError
 from mosic_core.evidence.run import Run
-from mosic_core.limits.usable import usable_limit
-from mosic_core.progress import Progress
+from mosic_core.outputs.archive import SavedStudy
+from mosic_core.reading.table import Table
 from mosic_core.settings import Reading, ScoreSettings, SearchSettings
 from mosic_core.study import Study
 from pages.shared.jobs import Jobs

@@ -8,11 +8,11 @@ from scipy.special import expit
 from mosic_core.baselines.fitting import fit_baseline, tuned_options
 from mosic_core.baselines.interface import Baseline, Candidates, Learning, rank_by, top_share
 from mosic_core.baselines.registry import BASELINES
-from mosic_core.cohort.simulations import Simulation
+from mosic_core.common.threads import single_threaded
 from mosic_core.errors import InputError
+from mosic_core.examples.simulations import Simulation
 from mosic_core.settings import Roles, ScoreSettings, SearchSettings
 from mosic_core.study import Study
-from mosic_core.threads import single_threaded
 
 SIZE = 0.4
 

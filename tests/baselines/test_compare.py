@@ -4,9 +4,9 @@ import pytest
 
 from mosic_core.baselines.compare import compare_methods
 from mosic_core.baselines.registry import BASELINES
-from mosic_core.cohort.simulations import paper_simulation
+from mosic_core.common.progress import Cancelled
 from mosic_core.errors import InputError
-from mosic_core.progress import Cancelled
+from mosic_core.examples.simulations import paper_simulation
 from mosic_core.report.peer_figures import peer_balance, peer_effects, peer_table
 from mosic_core.settings import ScoreSettings, SearchSettings
 from mosic_core.study import Study

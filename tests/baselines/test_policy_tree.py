@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from mosic_core.baselines.policy_tree import Questions, chosen_by, grow
+from mosic_core.baselines.policies.policy_tree import Questions, chosen_by, grow
 
 
 def problem(seed):

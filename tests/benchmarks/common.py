@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 from joblib import Parallel, delayed
 
-from mosic_core.threads import one_core
+from mosic_core.common.threads import one_core
 
 
 def reference_folder():

@@ -1,8 +1,8 @@
 """how often the 95% interval covers the subgroup's true effect (200 simulated cohorts of 3,000 each)"""
 
-from mosic_core.cohort.reader import read_table
-from mosic_core.cohort.sepsis import sepsis_simulation
-from mosic_core.cohort.simulations import paper_simulation
+from mosic_core.examples.sepsis import sepsis_simulation
+from mosic_core.examples.simulations import paper_simulation
+from mosic_core.reading.reader import read_table
 from mosic_core.settings import ScoreSettings, SearchSettings
 from mosic_core.study import Study
 from tests.benchmarks.common import repeat, show

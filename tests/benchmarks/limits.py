@@ -4,9 +4,9 @@ from itertools import product
 
 import numpy as np
 
-from mosic_core.cohort.sepsis import GCS_LIMIT, sepsis_simulation
-from mosic_core.cohort.simulations import FAIRNESS, SAFETY, budget, paper_simulation
 from mosic_core.errors import LimitsError
+from mosic_core.examples.sepsis import GCS_LIMIT, sepsis_simulation
+from mosic_core.examples.simulations import FAIRNESS, SAFETY, budget, paper_simulation
 from mosic_core.experiments.reference import acic, rhc
 from mosic_core.search.solve import clash_of
 from mosic_core.settings import ScoreSettings, SearchSettings

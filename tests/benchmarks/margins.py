@@ -1,8 +1,8 @@
 """at confidence 0.9, how often a safety limit holds in 100,000 new simulated patients (100 runs)"""
 
-from mosic_core.cohort.reader import read_table
-from mosic_core.cohort.sepsis import GCS_LIMIT, sepsis_simulation
-from mosic_core.cohort.simulations import SAFETY, paper_simulation
+from mosic_core.examples.sepsis import GCS_LIMIT, sepsis_simulation
+from mosic_core.examples.simulations import SAFETY, paper_simulation
+from mosic_core.reading.reader import read_table
 from mosic_core.settings import ScoreSettings, SearchSettings
 from mosic_core.study import Study
 from tests.benchmarks.common import repeat, show

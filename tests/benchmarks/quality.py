@@ -1,6 +1,6 @@
 """held-out share of attainable gain at c = 0.5 (20 seeds of the simulation; 3 splits of each ACIC setting)"""
 
-from mosic_core.cohort.simulations import paper_simulation
+from mosic_core.examples.simulations import paper_simulation
 from mosic_core.experiments.reference import acic
 from mosic_core.experiments.truth import share_of_attainable_gain
 from mosic_core.settings import ScoreSettings, SearchSettings

@@ -8,7 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
 
-from mosic_core.cohort.simulations import SAFETY, paper_simulation
+from mosic_core.examples.simulations import SAFETY, paper_simulation
 from mosic_core.settings import ScoreSettings, SearchSettings
 from mosic_core.study import Study
 from tests.benchmarks.common import show

@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from mosic_core.cohort.simulations import paper_simulation
+from mosic_core.examples.simulations import paper_simulation
 from mosic_core.settings import ScoreSettings, SearchSettings
 from mosic_core.study import Study
 from tests.benchmarks.common import repeat, show

@@ -4,8 +4,8 @@ import pytest
 
 from mosic_core.cohort.build import build_cohort
 from mosic_core.cohort.model import Dropped
-from mosic_core.cohort.reader import read_table
 from mosic_core.errors import InputError
+from mosic_core.reading.reader import read_table
 from mosic_core.settings import Roles
 
 ROWS = 240

@@ -2,13 +2,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mosic_core.cohort import screening
 from mosic_core.cohort.build import build_cohort
-from mosic_core.cohort.reader import read_table
-from mosic_core.cohort.screening import screen_columns
+from mosic_core.cohort.guards import screening
+from mosic_core.cohort.guards.screening import screen_columns
 from mosic_core.cohort.suggest import Suggestion, levels_of, suggest_roles, suspect_codes
+from mosic_core.reading.reader import read_table
 from mosic_core.settings import Roles
-from tests.cohort.variants import sample_cohort
+from tests.reading.variants import sample_cohort
 
 ROWS = 600
 rng = np.random.default_rng(0)

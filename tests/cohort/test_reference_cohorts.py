@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 from mosic_core.cohort.build import build_cohort
-from mosic_core.cohort.reader import read_table
-from mosic_core.cohort.screening import screen_columns
+from mosic_core.cohort.guards.screening import screen_columns
 from mosic_core.cohort.suggest import suspect_codes
+from mosic_core.reading.reader import read_table
 from mosic_core.settings import Reading, Roles
 
 

@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 
 from mosic_core.cohort.build import build_cohort
-from mosic_core.cohort.examples import EXAMPLES
-from mosic_core.cohort.reader import read_table
-from mosic_core.cohort.simulations import paper_simulation
 from mosic_core.cohort.split import training_rows
 from mosic_core.effects.fitting import compute_scores
 from mosic_core.errors import InputError, LimitsError
 from mosic_core.evidence.estimates import Sample
+from mosic_core.examples.catalogue import EXAMPLES
+from mosic_core.examples.simulations import paper_simulation
 from mosic_core.experiments.reference import rhc
+from mosic_core.reading.reader import read_table
 from mosic_core.settings import Roles, ScoreSettings, SearchSettings
 from mosic_core.study import Study
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from mosic_core.cohort.build import build_cohort
-from mosic_core.cohort.reader import read_table
 from mosic_core.evidence.estimates import Sample
+from mosic_core.reading.reader import read_table
 from mosic_core.settings import Roles, ScoreSettings, SearchSettings
 from mosic_core.study import Study
 

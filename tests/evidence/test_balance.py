@@ -5,7 +5,7 @@ import pytest
 from scipy.special import logit
 from statsmodels.stats.weightstats import DescrStatsW
 
-from mosic_core.evidence.balance import balance_of, standardised_difference
+from mosic_core.evidence.checks.balance import balance_of, standardised_difference
 from tests.evidence.cohorts import SEARCH, shared_study, ward
 
 

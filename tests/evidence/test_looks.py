@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from mosic_core.evidence import simultaneous
 from mosic_core.evidence.estimates import Z_95
-from mosic_core.evidence.simultaneous import critical_values
+from mosic_core.evidence.subgroup import simultaneous
+from mosic_core.evidence.subgroup.simultaneous import critical_values
 from mosic_core.report import wording
 from tests.evidence.cohorts import LINEAR, ROLES, SEARCH, sample_of, study_of, ward
 

@@ -5,9 +5,9 @@ from scipy.stats import norm
 from statsmodels.stats.contingency_tables import Table2x2
 
 from mosic_core.effects.scores import aiptw_arms
-from mosic_core.evidence.bootstrap import bootstrap_test
 from mosic_core.evidence.estimates import Estimate, Sample, effects_of
-from mosic_core.evidence.risks import Ratio, e_values, number_needed, risks_of
+from mosic_core.evidence.subgroup.bootstrap import bootstrap_test
+from mosic_core.evidence.subgroup.risks import Ratio, e_values, number_needed, risks_of
 from mosic_core.report import formats
 from tests.evidence.cohorts import sample_of
 

@@ -4,8 +4,8 @@ from math import comb
 import numpy as np
 import pytest
 
-from mosic_core.cohort.encoding import values_of
-from mosic_core.evidence.shapley import explain
+from mosic_core.cohort.design import values_of
+from mosic_core.evidence.description.shapley import explain
 from mosic_core.rule.criteria import Tree
 from mosic_core.rule.tree import Leaf, Split
 from tests.evidence.cohorts import SEARCH, shared_study

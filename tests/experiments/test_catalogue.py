@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from mosic_core.cli.experiment import NAMES, experiment
-from mosic_core.cohort.simulations import FAIRNESS, SAFETY, paper_simulation
 from mosic_core.errors import InputError
+from mosic_core.examples.simulations import FAIRNESS, SAFETY, paper_simulation
 from mosic_core.experiments.catalogue import EXPERIMENTS
 from mosic_core.experiments.methods import METHODS
 from mosic_core.experiments.scenario import Simulated

@@ -5,7 +5,7 @@ from scipy.stats import ttest_rel
 
 from mosic_core.experiments.catalogue import Inputs
 from mosic_core.experiments.plan import make_plan
-from mosic_core.experiments.summary import paired_p_value, summarise
+from mosic_core.experiments.results.summary import paired_p_value, summarise
 from mosic_core.experiments.truth import share_of_attainable_gain
 
 EFFECT = np.arange(10.0)

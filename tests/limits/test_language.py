@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mosic_core.cohort.reader import read_table
 from mosic_core.errors import InputError
 from mosic_core.limits.check import check
 from mosic_core.limits.limit import check_limit, measure
 from mosic_core.limits.parser import parse_limit, quote_column, quote_text
+from mosic_core.reading.reader import read_table
 
 FRAME = read_table(
     pd.DataFrame(

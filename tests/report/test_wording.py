@@ -1,9 +1,9 @@
 import pytest
 
 from mosic_core.evidence.estimates import Effects, Estimate, verdict_of
-from mosic_core.evidence.looks import Adjusted
 from mosic_core.evidence.overview import Question
 from mosic_core.evidence.run import Performance
+from mosic_core.evidence.subgroup.looks import Adjusted
 from mosic_core.limits.check import LimitCheck
 from mosic_core.report import formats, wording
 from mosic_core.search.prices import Price

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 
 from mosic_core.errors import InputError
 from mosic_core.rule.criteria import Tree
-from mosic_core.rule.dot import rule_dot
+from mosic_core.rule.drawing.dot import rule_dot
+from mosic_core.rule.drawing.svg import rule_svg
 from mosic_core.rule.rule import load_rule, parse_rule
-from mosic_core.rule.svg import rule_svg
 from mosic_core.rule.tree import Leaf, Split
 from mosic_core.rule.words import criteria_lines, rule_text
-from mosic_core.search.find import find_rule
+from mosic_core.search.attempts import find_rule
 from mosic_core.settings import SearchSettings
 from tests.support import training_from
 

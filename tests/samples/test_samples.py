@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from mosic_core import load_rule
-from mosic_core.archive import parse_study
 from mosic_core.cli import main
+from mosic_core.outputs.archive import parse_study
 from mosic_core.outputs.files import summary_files
 from tests.evidence.cohorts import BACKBONES
 

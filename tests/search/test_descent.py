@@ -6,16 +6,16 @@ import pytest
 import torch
 from scipy.optimize import brentq
 
-from mosic_core.cohort.simulations import SAFETY, paper_simulation
-from mosic_core.progress import Cancelled, silent
-from mosic_core.search.find import find_rule, pose
-from mosic_core.search.gda import Surrogate, descend
-from mosic_core.search.gradtree import GradTrees, entmax, hard_entmax
+from mosic_core.common.progress import Cancelled, silent
+from mosic_core.common.threads import one_core
+from mosic_core.examples.simulations import SAFETY, paper_simulation
+from mosic_core.search.attempts import find_rule, pose
+from mosic_core.search.finishing.sweep import positions
+from mosic_core.search.gda.descent import Surrogate, descend
+from mosic_core.search.gda.gradtree import GradTrees, entmax, hard_entmax
+from mosic_core.search.gda.restarts import train
 from mosic_core.search.solve import solve
-from mosic_core.search.start import train
-from mosic_core.search.sweep import positions
 from mosic_core.settings import SearchSettings
-from mosic_core.threads import one_core
 from tests.support import training_from
 
 BACKBONES = ["tree", "mlp", "forest"]

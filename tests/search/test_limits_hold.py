@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mosic_core.cohort.simulations import FAIRNESS, SAFETY, budget, paper_simulation
 from mosic_core.errors import LimitsError
+from mosic_core.examples.simulations import FAIRNESS, SAFETY, budget, paper_simulation
 from mosic_core.search.prices import prices_of
 from mosic_core.search.solve import solve
 from mosic_core.settings import SearchSettings

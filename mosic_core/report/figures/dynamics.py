@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from mosic_core import palette
+from mosic_core.common import palette
 from mosic_core.evidence.overview import Question
 from mosic_core.evidence.run import Run
 from mosic_core.report import formats

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from mosic_core import palette
+from mosic_core.common import palette
 from mosic_core.evidence.estimates import Effects, Estimate
-from mosic_core.evidence.looks import Adjusted, CurvePoint
 from mosic_core.evidence.overview import Question
 from mosic_core.evidence.run import Run
+from mosic_core.evidence.subgroup.looks import Adjusted, CurvePoint
 from mosic_core.report import formats
 from mosic_core.report.figures.style import blank, effect_title, guide, plain, translucent, with_rows
 

@@ -3,10 +3,10 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from mosic_core import palette
-from mosic_core.arrays import Mask
+from mosic_core.common import palette
+from mosic_core.common.arrays import Mask
 from mosic_core.effects.scores import Scores
-from mosic_core.evidence.balance import SLIGHTLY_UNBALANCED, UNBALANCED, Balance
+from mosic_core.evidence.checks.balance import SLIGHTLY_UNBALANCED, UNBALANCED, Balance
 from mosic_core.evidence.overview import Propensities, Question
 from mosic_core.report import formats
 from mosic_core.report.figures.style import blank, effect_title, guide, plain, with_rows

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from mosic_core import palette
-from mosic_core.arrays import Floats
-from mosic_core.evidence.shapley import Explanation
+from mosic_core.common import palette
+from mosic_core.common.arrays import Floats
+from mosic_core.evidence.description.shapley import Explanation
 from mosic_core.report import formats
 from mosic_core.report.figures.style import guide, plain, with_rows
 

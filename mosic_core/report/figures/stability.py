@@ -2,8 +2,8 @@
 
 import plotly.graph_objects as go
 
-from mosic_core import palette
-from mosic_core.evidence.stability import Refits
+from mosic_core.common import palette
+from mosic_core.evidence.description.stability import Refits
 from mosic_core.report.figures.style import blank, plain, with_rows
 
 

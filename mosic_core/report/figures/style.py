@@ -6,7 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from mosic_core import palette
+from mosic_core.common import palette
 from mosic_core.evidence.overview import Question
 
 FONT = "Source Sans, Helvetica, Arial, sans-serif"

@@ -2,8 +2,8 @@
 
 from typing import Protocol
 
+from mosic_core.common.progress import Progress
 from mosic_core.limits.programme import Relaxation
-from mosic_core.progress import Progress
 from mosic_core.search.backbones import forest, mlp, tree
 from mosic_core.search.problem import Problem
 from mosic_core.search.trace import Searched

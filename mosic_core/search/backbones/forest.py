@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from mosic_core.common.progress import Progress, portion
 from mosic_core.limits.programme import Relaxation
-from mosic_core.progress import Progress, portion
 from mosic_core.rule.criteria import Forest
-from mosic_core.search.finish_head import finish_head
-from mosic_core.search.gradtree import train_trees
+from mosic_core.search.finishing.last_layer import finish_head
+from mosic_core.search.finishing.readable import readable_tree
+from mosic_core.search.finishing.sweep import positions
+from mosic_core.search.gda.gradtree import train_trees
 from mosic_core.search.problem import Problem
-from mosic_core.search.readable import readable_tree
-from mosic_core.search.sweep import positions
 from mosic_core.search.trace import Searched
 from mosic_core.settings import SearchSettings
 

@@ -4,15 +4,15 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from mosic_core.arrays import Floats
-from mosic_core.cohort.encoding import design_of
+from mosic_core.cohort.design import design_of
+from mosic_core.common.arrays import Floats
+from mosic_core.common.progress import Progress, portion
 from mosic_core.limits.programme import Relaxation
-from mosic_core.progress import Progress, portion
 from mosic_core.rule.criteria import Network
-from mosic_core.search.finish_head import finish_head
-from mosic_core.search.gda import Surrogate
+from mosic_core.search.finishing.last_layer import finish_head
+from mosic_core.search.gda.descent import Surrogate
+from mosic_core.search.gda.restarts import PUBLISHED_STEPS, train
 from mosic_core.search.problem import Problem
-from mosic_core.search.start import PUBLISHED_STEPS, train
 from mosic_core.search.trace import Searched
 from mosic_core.settings import SearchSettings
 

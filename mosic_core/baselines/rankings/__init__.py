@@ -1,0 +1,1 @@
+"""Methods that score each patient, and take the highest."""

@@ -1,0 +1,1 @@
+"""Who is in a subgroup, and why. No held-out outcome is used."""

@@ -1,0 +1,1 @@
+"""What patients whom a rule never saw say of it."""

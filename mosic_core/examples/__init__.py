@@ -1,0 +1,1 @@
+"""The one-click cohorts and the simulations."""

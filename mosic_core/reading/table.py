@@ -1,0 +1,46 @@
+"""A file as read, with the notes on what was done to it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+
+from mosic_core.settings import Reading
+
+Kind = Literal["number", "category"]
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something that was read, changed or dropped ("info"), is doubtful ("warning") or spoils the result ("alarm")."""
+
+    text: str
+    level: Literal["info", "warning", "alarm"] = "info"
+    column: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A file as read.
+
+    `frame` has a RangeIndex, so position + 1 is the row number that users see. Every column is either float64, finite
+    or NaN, or a Categorical of strings, sorted by `label_key` and with no two that share a key.
+    """
+
+    name: str
+    frame: pd.DataFrame
+    reading: Reading = field(default_factory=Reading)
+    labels: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
+    simulated: bool = False
+    bounded: tuple[str, ...] = ()  # the columns with values such as "> 89"
+
+
+def kind_of(column: pd.Series) -> Kind:
+    return "category" if isinstance(column.dtype, pd.CategoricalDtype) else "number"
+
+
+def label_key(label: str) -> str:
+    """Labels that differ only in letter case or spacing are one category."""
+    return " ".join(label.split()).casefold()

@@ -1,0 +1,70 @@
+"""What single values mean: missing, yes or no, and when two spellings are the same value."""
+
+import math
+import re
+import string
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from mosic_core.common.arrays import Ints
+from mosic_core.reading.table import kind_of, label_key
+
+_SPREADSHEET_ERRORS = ("#n/a", "#na", "#nv", "#null!", "#value!", "#div/0!", "#num!", "#ref!", "#name?")
+MISSING_WORDS = frozenset(
+    ("", ".", "?", "na", "n/a", "n.a.", "<na>", "nan", "null", "\\n", "missing", *_SPREADSHEET_ERRORS)
+)
+
+# Missing only among numbers. Among words they can be categories: "-" beside "+", "Unknown" beside "Smoker".
+PLACEHOLDERS = frozenset(
+    ("-", "--", "---", "–", "—", "..", "...", "*", "nd", "n/d", "nk", "unk", "unknown", "not known", "not done")
+) | {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz_"}
+
+_YES = frozenset(("1", "true", "t", "yes", "y"))
+_NO = frozenset(("0", "false", "f", "no", "n"))
+_INVISIBLE = dict.fromkeys(map(ord, "\x00\ufeff\u200b\u200e\u200f\u2060"))
+_FULL_WIDTH = {ord(plain) + 0xFEE0: plain for plain in string.ascii_letters + string.digits + ".-"}
+_RESPELLINGS = _INVISIBLE | _FULL_WIDTH
+_PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+
+
+def tidy(text: str) -> str:
+    """Without stray or invisible spaces, and with accents, letters and digits in one Unicode form."""
+    return " ".join(unicodedata.normalize("NFC", text.translate(_RESPELLINGS)).split())
+
+
+def number_label(number: float) -> str:
+    """The shortest text that gives the number back: "1", never "1.0"."""
+    return repr(float(number) + 0.0).removesuffix(".0")
+
+
+def as_number(text: str) -> float | None:
+    """The number that a code typed by the user stands for, if any."""
+    text = text.strip().replace("−", "-")
+    if not _PLAIN_NUMBER.fullmatch(text):
+        return None
+    number = float(text.replace(",", "."))
+    return number if math.isfinite(number) else None
+
+
+def value_key(text: str) -> str:
+    """Equal for values that differ only in case, spacing or the way a number is written."""
+    number = as_number(text)
+    return label_key(tidy(text)) if number is None else number_label(number)
+
+
+def truth_of(label: str) -> bool | None:
+    key = value_key(label)
+    return True if key in _YES else False if key in _NO else None
+
+
+def coded(column: pd.Series, most: int) -> tuple[list[str], Ints] | None:
+    """The values that occur, as sorted labels, and each row's place among them (-1 if missing). None past `most`."""
+    if column.iloc[: 20 * most].nunique() > most:
+        return None
+    codes, values = pd.factorize(column, sort=True)
+    if len(values) > most:
+        return None
+    spell = number_label if kind_of(column) == "number" else str
+    return [spell(value) for value in values], np.asarray(codes)

@@ -1,7 +1,0 @@
-"""Where the dashboard's files are: inside the package once installed, beside it in a checkout."""
-
-from pathlib import Path
-
-_PACKAGE = Path(__file__).resolve().parent
-DASHBOARD = _PACKAGE / "_dashboard" if (_PACKAGE / "_dashboard" / "app.py").exists() else _PACKAGE.parent
-ASSETS = DASHBOARD / "assets"

@@ -1,0 +1,57 @@
+"""From a heap over bins to a tree in clinical units, with no empty or redundant branch."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mosic_core.cohort.design import CategoryColumn
+from mosic_core.common.arrays import Floats, Ints, Mask
+from mosic_core.rule.tree import Leaf, Node, Split
+from mosic_core.search.bins import Bins
+from mosic_core.search.finishing.sweep import NO_SPLIT, Heap, positions
+
+
+def readable_tree(tree: Heap, leaf_scores: Floats, bins: Bins, eligible: Mask) -> Node:
+    """Every eligible training row keeps its score. `leaf_scores` has one for each position below the last level."""
+    scores = leaf_scores[positions(tree, bins.codes) - len(tree.column)]
+
+    def build(node: int, rows: Ints) -> Node:
+        if np.ptp(scores[rows]) == 0:
+            return Leaf(score=scores[rows[0]])
+        column = int(tree.column[node])
+        goes_left = tree.left[node, bins.codes[0 if column == NO_SPLIT else column, rows]]
+        if goes_left.all() or not goes_left.any():
+            return build(2 * node + 2 - int(goes_left[0]), rows)
+        left, right = build(2 * node + 1, rows[goes_left]), build(2 * node + 2, rows[~goes_left])
+        if left == right:
+            return left
+        # What training never showed at this node goes to the side where fewer qualify.
+        unseen_left = bool(scores[rows[goes_left]].mean() < scores[rows[~goes_left]].mean())
+        seen = np.bincount(bins.codes[column, rows], minlength=tree.left.shape[1]) > 0
+        return _split(bins, column, tree.left[node], seen, unseen_left, lambda side: left if side else right)
+
+    return build(0, np.flatnonzero(eligible))
+
+
+def _split(bins: Bins, index: int, left: Mask, seen: Mask, unseen_left: bool, branch: Callable[[bool], Node]) -> Split:
+    column, count = bins.columns[index], int(bins.counts[index])
+    sides = np.where(seen, left, unseen_left)[: count + 1]
+    known = np.flatnonzero(seen[:count])
+    threshold, categories = None, None
+    if np.ptp(sides[known].astype(int)) == 0 and seen[count]:
+        yes = bool(sides[known[0]])
+    elif isinstance(column, CategoryColumn):
+        yes = bool(sides[:count].mean() < 0.5) if sides[:count].mean() != 0.5 else bool(sides[count - 1])
+        categories = tuple(label for label, side in zip(column.categories, sides, strict=False) if side == yes)
+    else:
+        yes = bool(sides[known[0]])
+        last_yes, first_no = known[sides[known] == yes].max(), known[sides[known] != yes].min()
+        threshold = min(bins.cuts[index][last_yes:first_no], key=lambda cut: len(f"{cut:.15g}".strip("-0.")))
+    return Split(
+        column=column.name,
+        threshold=threshold,
+        categories=categories,
+        missing_is_yes=bool(sides[count]) == yes,
+        yes=branch(yes),
+        no=branch(not yes),
+    )

@@ -1,0 +1,1 @@
+"""γ-gradient descent-ascent, and the differentiable tree that it trains."""

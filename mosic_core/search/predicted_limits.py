@@ -1,0 +1,45 @@
+"""What the covariates predict of a limit that is about something else, such as a complication.
+
+A search that saw only who happened to have the complication would fit that noise, and the limit would fail in new
+patients by several standard errors. So with a margin, the rule must keep the limit on these predictions too.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mosic_core.common.arrays import Floats, Ints
+from mosic_core.common.threads import parallel_map
+from mosic_core.effects.folds import Folds
+from mosic_core.effects.outcome import blend_weights
+from mosic_core.effects.regressors import fit_boosting, fit_ridge, predict
+from mosic_core.limits.limit import Measure
+from mosic_core.search.training import Training
+
+_FEWEST_KNOWN = 50
+
+
+def as_expected(measure: Measure, training: Training) -> Measure | None:
+    """The limit on out-of-fold predictions; None if its columns are covariates, so that there is nothing to predict."""
+    limit = measure.limit
+    if set(limit.columns) <= {column.name for column in training.bins.columns} or measure.counted.sum() < _FEWEST_KNOWN:
+        return None
+    key = (limit.subject, limit.low is None, limit.high is None)
+    if key not in training.predictions:
+        training.predictions[key] = _out_of_fold(measure, training)
+    return replace(measure, limit=replace(limit, text=f"{limit.text}, as predicted"), values=training.predictions[key])
+
+
+def _out_of_fold(measure: Measure, training: Training) -> Floats:
+    design, known = training.design, measure.counted
+    mean, spread = measure.values[known].mean(), measure.values[known].std() or 1.0
+    scaled = (measure.values - mean) / spread
+    folds = Folds.crossed(known, training.fold[known], training.seed)
+
+    def fit(rows: Ints) -> Floats:
+        models = fit_ridge(design[rows], scaled[rows]), fit_boosting(design[rows], scaled[rows], training.seed, depth=2)
+        return np.array([predict(model, design) for model in models], dtype=np.float32)
+
+    unseen = folds.unseen(np.stack(parallel_map(fit, folds.fit_rows)))
+    predicted = mean + spread * blend_weights(list(unseen[:, known]), scaled[known]) @ unseen
+    return np.clip(predicted, measure.values[known].min(), measure.values[known].max())

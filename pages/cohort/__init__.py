@@ -1,0 +1,1 @@
+"""The Cohort page, and the parts that only it uses."""

@@ -1,0 +1,113 @@
+"""The three ways in: a file, an example or a saved study."""
+
+from dataclasses import replace
+from typing import Literal
+
+import streamlit as st
+
+from mosic_core.cohort.build import build_cohort
+from mosic_core.common.phrases import counted
+from mosic_core.errors import InputError
+from mosic_core.examples.catalogue import EXAMPLES
+from mosic_core.outputs.archive import SUFFIX, SavedStudy, parse_study
+from mosic_core.reading.table import Table
+from mosic_core.settings import Roles, ScoreSettings, SearchSettings
+from pages.shared import show
+from pages.shared.workspace import Draft, Upload, workspace
+
+
+def choose_source() -> None:
+    mine = workspace()
+    if mine.draft is None or mine.awaiting_data:
+        show.aside(
+            "Find the patients who gain most from a treatment, within limits that you set, and check whether to "
+            "believe it. Your data stay on this machine."
+        )
+        _ways_in()
+    else:
+        with st.expander(show.literal(f"{mine.draft.source.name}: choose another cohort"), key=mine.key("another")):
+            _ways_in()
+    for tone, notice in mine.notices:
+        show.card(tone, notice)
+
+
+def _ways_in() -> None:
+    mine = workspace()
+    cohort, study = st.columns([3, 2], gap="large")
+    # A new key empties the uploader once its file has been taken.
+    key = mine.key("upload")
+    cohort.file_uploader("Your cohort", key=key, help=show.HELP["upload"], on_change=_take, args=(key,))
+    key = mine.key("reopen")
+    study.file_uploader("A saved study", SUFFIX, key=key, help=show.HELP["reopen"], on_change=_take, args=(key,))
+    st.markdown("**Or open an example**")
+    names = list(EXAMPLES)
+    for row in (names[:2], names[2:]):
+        for column, name in zip(st.columns(len(row), border=True), row, strict=True):
+            with column:
+                kind: Literal["primary", "secondary"] = "primary" if name == names[0] else "secondary"
+                st.button(EXAMPLES[name].title, key=f"example_{name}", type=kind, on_click=_open_example, args=(name,))
+                show.aside(EXAMPLES[name].description)
+
+
+def _take(key: str) -> None:
+    mine, uploaded = workspace(), st.session_state[key]
+    if uploaded is None:
+        return
+    upload, mine.notices = Upload(uploaded.name, uploaded.getvalue()), []
+    try:
+        if upload.name.lower().endswith(SUFFIX):
+            _reopen(parse_study(upload.content))
+        elif saved := mine.awaiting_data:
+            _resume(saved, saved.read(upload.content, upload.name), Draft(upload))
+        else:
+            mine.open(Draft(upload))
+    except InputError as error:
+        mine.notices.append(("alarm", str(error)))
+        mine.refresh_widgets()
+
+
+def _open_example(name: str) -> None:
+    mine, example = workspace(), EXAMPLES[name]
+    table, roles = example.load()
+    saved, mine.notices = mine.awaiting_data, []
+    if saved and saved.is_of(table):
+        _resume(saved, table, Draft(table, example=name))
+    else:
+        _start(Draft(table, example=name), table, roles, ScoreSettings(), example.search)
+
+
+def _reopen(saved: SavedStudy) -> None:
+    mine = workspace()
+    if saved.table:
+        _resume(saved, saved.table, Draft(saved.table))
+    elif mine.confirmed and saved.is_of(mine.confirmed.table):
+        _resume(saved, mine.confirmed.table, Draft(mine.confirmed.table, mine.confirmed.example))
+    else:
+        mine.awaiting_data = saved
+        mine.refresh_widgets()
+
+
+def _resume(saved: SavedStudy, table: Table, draft: Draft) -> None:
+    overview, table = saved.overview, saved.own(table)
+    search = saved.current.run.settings if saved.current else SearchSettings()
+    _start(replace(draft, reading=overview.reading), table, overview.roles, overview.scoring, search, saved)
+    workspace().remember("table", (draft.source, overview.reading), lambda: table)
+
+
+def _start(
+    draft: Draft,
+    table: Table,
+    roles: Roles,
+    scoring: ScoreSettings,
+    search: SearchSettings,
+    saved: SavedStudy | None = None,
+) -> None:
+    mine, cohort = workspace(), build_cohort(table, roles)
+    # The core infers the treated arm of a 0/1 column, but the form must show it.
+    cohort = replace(cohort, roles=cohort.roles.but(treated=cohort.treated_label))
+    mine.open(replace(draft, roles=dict(cohort.roles), scoring=scoring))
+    mine.awaiting_data, mine.search = None, search
+    mine.confirm(table, cohort, scoring, saved)
+    if saved:
+        runs, looks = counted(len(saved.findings), "run"), counted(len(saved.looks), "rule")
+        mine.notices.append(("positive", f"Reopened, with {runs} and {looks} looked at."))

@@ -1,0 +1,1 @@
+"""The Evidence page, and the parts that only it uses."""

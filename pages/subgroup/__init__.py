@@ -1,0 +1,1 @@
+"""The Subgroup page, and the parts that only it uses."""
