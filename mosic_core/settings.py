@@ -47,6 +47,15 @@ def explain(error: ValidationError) -> str:
     return "; ".join(complaints)
 
 
+class ColumnSetting(Frozen):
+    """What the user has said of one column. None leaves it as it was read."""
+
+    name: str
+    label: str | None = None
+    unit: str | None = None
+    values: tuple[tuple[str, str], ...] = ()  # each code with its label
+
+
 class Reading(Frozen):
     """How to read the file. None means: work it out, or ask if the file is ambiguous."""
 
@@ -54,6 +63,10 @@ class Reading(Frozen):
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
+    categorical: tuple[str, ...] = ()
+    numeric: tuple[str, ...] = ()
+    dictionary: str | None = None  # the path of a file of labels, units, kinds and value labels
+    columns: tuple[ColumnSetting, ...] = ()  # they outrank the file and the dictionary
 
 
 class Roles(Frozen):
@@ -71,6 +84,11 @@ class Roles(Frozen):
     patient_id: str | None = None
     time: str | None = None
     horizon: float | None = Field(default=None, gt=0)
+    competing: tuple[str, ...] = ()
+    site: str | None = None
+    weights: str | None = None
+    negative_control: str | None = None
+    where: str | None = None
 
 
 class ScoreSettings(Frozen):
@@ -101,6 +119,8 @@ class SearchSettings(Frozen):
     denoise: bool = True
     tune: bool = False
     search_seed: Seed = 0
+    rule_columns: tuple[str, ...] | None = None  # the only covariates that the rule may ask about
+    subgroup: str | None = None  # a condition to judge in place of searching
 
 
 class Settings(Frozen):

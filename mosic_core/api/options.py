@@ -1,11 +1,12 @@
 """From flat options, as the command line and `fit` take them, to settings."""
 
-import difflib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from mosic_core.common.phrases import quoted
+from mosic_core.common.spelling import did_you_mean
 from mosic_core.errors import InputError
 from mosic_core.reading.values.meanings import number_label
 from mosic_core.settings import Frozen, Reading, Roles, ScoreSettings, SearchSettings, Settings
@@ -17,15 +18,38 @@ _GROUPS: dict[str, type[Frozen]] = {
     "search": SearchSettings,
 }
 _ALIASES = {"event": "events", "limit": "limits"}
-_LISTS = ("missing", "events", "covariates", "ignore", "keep", "limits")
-_TEXTS = ("treatment", "treated", "control", "outcome", "patient_id", "time", "sheet")
+_LISTS = (
+    "missing",
+    "events",
+    "covariates",
+    "ignore",
+    "keep",
+    "limits",
+    "competing",
+    "categorical",
+    "numeric",
+    "rule_columns",
+)
+_TEXTS = (
+    "treatment",
+    "treated",
+    "control",
+    "outcome",
+    "patient_id",
+    "time",
+    "sheet",
+    "site",
+    "weights",
+    "negative_control",
+    "dictionary",
+)
 _REQUIRED = {
     "treatment": "the treatment column (--treatment)",
     "outcome": "the outcome column (--outcome)",
     "better": "whether a higher or a lower outcome is better (--better)",
 }
 # A saved value that belongs to one column says nothing about another.
-_DEPENDENTS = {"treatment": ("treated", "control"), "outcome": ("events",)}
+_DEPENDENTS = {"treatment": ("treated", "control"), "outcome": ("events", "competing")}
 
 
 def settings_from(options: Mapping[str, Any], base: Settings | None = None) -> Settings:
@@ -34,9 +58,7 @@ def settings_from(options: Mapping[str, Any], base: Settings | None = None) -> S
     known = [name for group in _GROUPS.values() for name in group.model_fields]
     for name in given:
         if name not in known:
-            close = difflib.get_close_matches(name, known, n=1)
-            hint = f"Did you mean “{close[0]}”?" if close else f"The options are {', '.join(known)}."
-            raise InputError(f"There is no option “{name}”. {hint}")
+            raise InputError(f"There is no option {quoted(name)}. {did_you_mean(name, known, 'options')}")
     given = {name: _as_field(name, value) for name, value in given.items()}
     fields = {name: value for group in _GROUPS for name, value in getattr(base, group)} if base else {}
     for column, dependents in _DEPENDENTS.items():

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mosic_core.settings import Settings
 
 EXAMPLE = "example:"
-_COLUMN_LISTS = ("covariates", "ignore", "keep")
+_COLUMN_LISTS = ("covariates", "ignore", "keep", "categorical", "numeric", "rule_columns")
 
 
 def fit(
@@ -34,6 +34,16 @@ def fit(
     patient_id: Annotated[str | None, flag("COL", "The patient ID, if patients have several rows.")] = None,
     time: Annotated[str | None, flag("COL", "The follow-up time of a time-to-event outcome.")] = None,
     horizon: Annotated[float | None, flag("T", "With --time, the outcome is the event by this time.")] = None,
+    competing: Annotated[
+        list[str] | None, flag("VALUE", "An outcome code that rules the event out. Repeat it.")
+    ] = None,
+    site: Annotated[str | None, flag("COL", "The hospital or centre.")] = None,
+    weights: Annotated[str | None, flag("COL", "Sampling weights.")] = None,
+    negative_control: Annotated[str | None, flag("COL", "An outcome that the treatment cannot affect.")] = None,
+    where: Annotated[str | None, flag("CONDITION", 'Who is eligible, such as "age >= 18".')] = None,
+    categorical: Annotated[list[str] | None, flag("A,B,...", "Read these columns as categories.")] = None,
+    numeric: Annotated[list[str] | None, flag("A,B,...", "Read these columns as numbers.")] = None,
+    dictionary: Annotated[str | None, flag("FILE", "Labels, units, kinds and value labels.")] = None,
     missing: Missing = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
@@ -44,6 +54,8 @@ def fit(
     alpha: Annotated[float | None, flag("A", "Keep the propensity within A and 1 - A. Default 0.01.")] = None,
     limit: Annotated[list[str] | None, flag("TEXT", 'Such as "share(gcs < 6) <= 5%". Repeat it.')] = None,
     confidence: Annotated[float | None, flag("P", "That limits hold in new patients. Default 0.9.")] = None,
+    rule_columns: Annotated[list[str] | None, flag("A,B,...", "The rule may ask only about these.")] = None,
+    subgroup: Annotated[str | None, flag("CONDITION", "Judge this subgroup in place of searching.")] = None,
     model: Annotated[str | None, flag("tree|mlp|forest", "The kind of rule. Default tree.")] = None,
     depth: Annotated[int | None, flag("N", "The depth of a tree or forest. Default 3.")] = None,
     width: Annotated[int | None, flag("N", "The hidden units of an MLP. Default 50.")] = None,

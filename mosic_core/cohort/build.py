@@ -45,7 +45,7 @@ def build_cohort(table: Table, roles: Roles) -> Cohort:
         control_label=arms.labels[arms.control],
         outcome_label=with_horizon(outcome.label, roles.horizon),
         fingerprint=fingerprint(table.frame),
-        labels=table.labels,
+        glossary=table.glossary,
         dropped=dropped,
         simulated=table.simulated,
         bounded=table.bounded,

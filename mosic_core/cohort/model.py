@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from mosic_core.common.arrays import Floats, Ints, Mask
+from mosic_core.reading.glossary import Glossary
 from mosic_core.reading.table import Note
 from mosic_core.settings import Reading, Roles
 
@@ -38,7 +39,11 @@ class Cohort:
     control_label: str
     outcome_label: str  # such as "dth30 = Yes" or "weight gain"
     fingerprint: str  # SHA-256 of the table's values, the same in every file format
-    labels: Mapping[str, str] = field(default_factory=dict)
+    glossary: Glossary = field(default_factory=Glossary)
+    competing: Mask | None = None  # with `time`: follow-up ended in something that rules the event out
+    site: Ints | None = None  # 0, 1, 2 …, before any pooling; the column is no covariate, and no rule asks about it
+    weights: Floats | None = None  # sampling weights: positive, with a mean of 1
+    negative_control: Floats | None = None  # 0 or 1, or a measurement; NaN where unknown
     left_out: Mapping[str, str] = field(default_factory=dict)  # column: reason
     dropped: tuple[Dropped, ...] = ()
     notes: tuple[Note, ...] = ()

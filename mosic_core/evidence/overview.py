@@ -8,6 +8,7 @@ from mosic_core.common.arrays import Floats, Mask
 from mosic_core.effects.scores import Scores
 from mosic_core.evidence.description.table_one import TableOne, by_arm
 from mosic_core.evidence.versions import versions
+from mosic_core.reading.glossary import Glossary
 from mosic_core.reading.table import Note
 from mosic_core.settings import Frozen, Reading, Roles, ScoreSettings, SearchSettings, Settings
 
@@ -31,6 +32,7 @@ class Question(_Summary):
     outcome: str
     binary: bool
     sign: int  # 1 if a higher outcome is better, else -1
+    glossary: Glossary = Glossary()
 
     @classmethod
     def of(cls, cohort: Cohort) -> "Question":
@@ -43,6 +45,7 @@ class Question(_Summary):
             outcome=cohort.outcome_label,
             binary=cohort.binary,
             sign=cohort.sign,
+            glossary=cohort.glossary,
         )
 
 

@@ -1,8 +1,7 @@
 """Conditions on a patient, in three-valued logic: 1 is true, 0 is false and 0.5 is unknown, as NULL is in SQL."""
 
-import difflib
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -10,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from mosic_core.common.arrays import Floats
+from mosic_core.common.phrases import quoted
+from mosic_core.common.spelling import did_you_mean
 from mosic_core.errors import InputError
 from mosic_core.reading.table import kind_of, label_key
 
@@ -101,7 +102,9 @@ def check_condition(condition: Condition, frame: pd.DataFrame) -> None:
                     raise InputError(f"“{test.column}” holds numbers, so compare it with one, not with “{value.text}”.")
             elif label_key(value.text) not in {label_key(label) for label in column.cat.categories}:
                 known = column.cat.categories
-                raise InputError(f"“{test.column}” is never “{value.text}”. {_suggestion(value.text, known)}")
+                raise InputError(
+                    f"{quoted(test.column)} is never {quoted(value.text)}. {did_you_mean(value.text, known, 'values')}"
+                )
 
 
 def numeric_column(frame: pd.DataFrame, name: str) -> pd.Series:
@@ -113,13 +116,5 @@ def numeric_column(frame: pd.DataFrame, name: str) -> pd.Series:
 
 def _column(frame: pd.DataFrame, name: str) -> pd.Series:
     if name not in frame:
-        raise InputError(f"The cohort has no column “{name}”. {_suggestion(name, frame.columns)}")
+        raise InputError(f"The cohort has no column {quoted(name)}. {did_you_mean(name, frame.columns, 'columns')}")
     return frame[name]
-
-
-def _suggestion(typed: str, known: Iterable[str]) -> str:
-    by_key = {label_key(name): name for name in known}
-    if close := difflib.get_close_matches(label_key(typed), by_key, n=1):
-        return f"Did you mean “{by_key[close[0]]}”?"
-    names = [f"“{name}”" for name in by_key.values()]
-    return f"Choose among {', '.join(names[:8])}{' and others' if len(names) > 8 else ''}."

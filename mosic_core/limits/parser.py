@@ -21,6 +21,7 @@ from mosic_core.limits.conditions import ORDERINGS, Compare, Condition, IsMissin
 from mosic_core.limits.limit import Limit, Statistic
 
 MAX_LENGTH = 1000
+MAX_CONDITION_LENGTH = 20_000  # room for every path of a deep tree
 MAX_NESTING = 20
 
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
@@ -32,6 +33,7 @@ _TOKEN = re.compile(
 )
 _SPELLINGS = {"≤": "<=", "≥": ">=", "≠": "!=", "<>": "!=", "=": "=="}
 _KEYWORDS = {"and", "or", "not", "in", "is", "missing", "between"}
+_EXAMPLES = {"limit": "share(gcs < 6) <= 5%", "condition": 'age >= 18 and sex == "Female"'}
 _STRICTLY = 1e-9  # how far "<" stays inside its bound
 
 
@@ -48,6 +50,14 @@ def parse_limit(text: str) -> Limit:
     return _Parser(text.strip()).limit()
 
 
+@lru_cache(maxsize=256)
+def parse_condition(text: str) -> Condition:
+    """A condition by itself, as for eligibility or a subgroup of the user's own."""
+    if len(text) > MAX_CONDITION_LENGTH:
+        raise InputError(f"A condition has {len(text):,} characters; at most {MAX_CONDITION_LENGTH:,} are read.")
+    return _Parser(text.strip(), "condition").condition()
+
+
 def quote_column(name: str) -> str:
     """The column's name as it is written in a limit."""
     plain = re.fullmatch(_WORD, name) and name.lower() not in _KEYWORDS
@@ -59,8 +69,8 @@ def quote_text(label: str) -> str:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, text: str, what: str = "limit") -> None:
+        self.text, self.what = text, what
         self.tokens = [_Token(str(match.lastgroup), match[0]) for match in _TOKEN.finditer(text)]
         self.tokens.append(_Token("end", ""))
         self.position = 0
@@ -74,6 +84,12 @@ class _Parser:
         if self.next.kind != "end":
             self.expected("the end of the limit")
         return Limit(self.text, cast(Statistic, word), subject, low, high)
+
+    def condition(self) -> Condition:
+        condition = self.either(0)
+        if self.next.kind != "end":
+            self.expected("“and”, “or” or the end of the condition")
+        return condition
 
     def bounds(self, is_share: bool) -> tuple[float | None, float | None]:
         def bound() -> float:
@@ -185,7 +201,7 @@ class _Parser:
 
     def expected(self, wanted: str) -> NoReturn:
         found = "nothing more" if self.next.kind == "end" else f"“{self.next.text}”"
-        self.refuse(f"expected {wanted} but found {found}. A limit looks like: share(gcs < 6) <= 5%")
+        self.refuse(f"expected {wanted} but found {found}. A {self.what} looks like: {_EXAMPLES[self.what]}")
 
     def refuse(self, reason: str) -> NoReturn:
-        raise InputError(f"The limit “{self.text}” cannot be read: {reason}.")
+        raise InputError(f"The {self.what} “{self.text}” cannot be read: {reason}.")

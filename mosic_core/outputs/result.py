@@ -18,7 +18,7 @@ def result_summary(overview: Overview, findings: Findings) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "answer": str(wording.answer(run.holdout, overview.question, adjusted)),
-        "cohort": {**overview.question.model_dump(), "fingerprint": overview.fingerprint},
+        "cohort": {**overview.question.model_dump(exclude={"glossary"}), "fingerprint": overview.fingerprint},
         "rows": {"read": overview.rows_read, "used": overview.rows_used},
         "covariates": list(overview.covariates),
         "left_out": dict(overview.left_out),

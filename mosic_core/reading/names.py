@@ -1,10 +1,10 @@
 """Names of columns and sheets: make them usable, and find the one that the user means."""
 
-import difflib
 import re
 from collections.abc import Sequence
 
 from mosic_core.common.phrases import counted, listed, quoted
+from mosic_core.common.spelling import did_you_mean
 from mosic_core.errors import InputError
 from mosic_core.reading.table import Note, label_key
 from mosic_core.reading.values.meanings import tidy
@@ -49,10 +49,7 @@ def find_name(wanted: str, names: Sequence[str]) -> str | None:
 def find_column(wanted: str, names: Sequence[str], role: str) -> str:
     if (name := find_name(wanted, names)) is not None:
         return name
-    by_key = {label_key(name): name for name in names}
-    close = [by_key[key] for key in difflib.get_close_matches(label_key(wanted), by_key, n=3)]
-    hint = f"Did you mean {' or '.join(map(quoted, close))}?" if close else f"The columns are {listed(names, 20)}."
-    raise InputError(f"There is no column {quoted(wanted)} ({role}). {hint}")
+    raise InputError(f"There is no column {quoted(wanted)} ({role}). {did_you_mean(wanted, names, 'columns')}")
 
 
 def choose_sheet(names: Sequence[str], wanted: str | None, what: str) -> str:

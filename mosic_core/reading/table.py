@@ -6,6 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
+from mosic_core.reading.glossary import Glossary, Term
 from mosic_core.settings import Reading
 
 Kind = Literal["number", "category"]
@@ -18,6 +19,7 @@ class Note:
     text: str
     level: Literal["info", "warning", "alarm"] = "info"
     column: str | None = None
+    kind: str = ""  # what it is about, such as "missing code", so that no code depends on the wording
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,13 @@ class Table:
     notes: tuple[Note, ...] = ()
     simulated: bool = False
     bounded: tuple[str, ...] = ()  # the columns with values such as "> 89"
+    units: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def glossary(self) -> Glossary:
+        named = (name for name in self.frame.columns if name in self.labels or name in self.units)
+        terms = (Term(column=name, label=self.labels.get(name), unit=self.units.get(name)) for name in named)
+        return Glossary(terms=tuple(terms))
 
 
 def kind_of(column: pd.Series) -> Kind:

@@ -16,6 +16,7 @@ from mosic_core.errors import InputError
 from mosic_core.limits.conditions import Compare, OneOf, tests_in
 from mosic_core.limits.limit import Limit, measure
 from mosic_core.limits.parser import parse_limit
+from mosic_core.reading.glossary import Glossary
 from mosic_core.reading.reader import missing_codes_by_column, read_table
 from mosic_core.reading.table import Kind, Table, label_key
 from mosic_core.rule.criteria import Criteria
@@ -37,6 +38,7 @@ class Context(Frozen):
     outcome: str
     better: Literal["higher", "lower"]
     limits: tuple[str, ...]
+    glossary: Glossary = Glossary()
 
 
 @dataclass(frozen=True, eq=False)

@@ -56,6 +56,7 @@ class Training:
             outcome=cohort.outcome_label,
             better=cohort.roles.better,
             limits=(),
+            glossary=cohort.glossary,
         )
         return cls(
             context=context,

@@ -56,7 +56,7 @@ def test_what_is_saved_is_what_the_result_holds(result, tmp_path):
 
 
 def test_errors_are_our_own(frame):
-    with pytest.raises(InputError, match="Did you mean “min_size”"):
+    with pytest.raises(InputError, match='Did you mean "min_size"'):
         fit(frame, **ROLES, minsize=0.3)
     with pytest.raises(InputError, match="cannot be read from a list"):
         fit([1, 2], **ROLES)

@@ -85,8 +85,8 @@ def test_a_held_out_share_is_judged_by_the_binomial_error(flagged, status):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("share(gsc < 6) <= 5%", "Did you mean “gcs”"),
-        ('share(sex == "Femal") <= 5%', "Did you mean “Female”"),
+        ("share(gsc < 6) <= 5%", 'Did you mean "gcs"'),
+        ('share(sex == "Femal") <= 5%', 'Did you mean "Female"'),
         ("share(gcs < 6) <= 5", "add %"),
         ("share(sex < 6) <= 5%", "categories"),
         ("mean(sex) <= 1", "categories"),

@@ -1,0 +1,1 @@
+"""From raw ICU tables and a protocol to a cohort file."""
