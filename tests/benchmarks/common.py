@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import psutil
 from joblib import Parallel, delayed
 
 from mosic_core.common.threads import one_core
@@ -23,6 +24,15 @@ def repeat(function, cases):
 
     batches = Parallel(n_jobs=-1)(delayed(rows_of)(case) for case in cases)
     return pd.DataFrame([row for batch in batches for row in batch])
+
+
+def peak_memory():
+    """The most bytes that this process has held."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset
+    import resource  # not on Windows
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def show(table):

@@ -1,8 +1,6 @@
 """reading a simulated frame with 50 covariates, scores and a depth-3 tree under a safety limit; a process per size"""
 
 import multiprocessing
-import resource
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 
@@ -11,7 +9,7 @@ import pandas as pd
 from mosic_core.examples.simulations import SAFETY, paper_simulation
 from mosic_core.settings import ScoreSettings, SearchSettings
 from mosic_core.study import Study
-from tests.benchmarks.common import show
+from tests.benchmarks.common import peak_memory, show
 
 
 def one_size(rows):
@@ -19,7 +17,7 @@ def one_size(rows):
         simulation = paper_simulation(size, covariates=50)
         started = time.perf_counter()
         run = Study(simulation.cohort(), ScoreSettings()).run(SearchSettings(min_size=0.5, limits=(SAFETY,)))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak = peak_memory()
     return {"rows": rows, "seconds": time.perf_counter() - started, "search": run.seconds, "peak GB": peak / 1e9}
 
 
