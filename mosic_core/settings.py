@@ -47,6 +47,22 @@ def explain(error: ValidationError) -> str:
     return "; ".join(complaints)
 
 
+class Fix(Frozen):
+    """A way to settle a doubt with one click: a field of Reading or Roles, and the value to give it or add to it."""
+
+    label: str
+    setting: str
+    value: str
+
+
+class OpenQuestion(InputError):
+    """A refusal that the user can lift by choosing one of `fixes`."""
+
+    def __init__(self, message: str, *fixes: Fix) -> None:
+        super().__init__(message)
+        self.fixes = fixes
+
+
 class ColumnSetting(Frozen):
     """What the user has said of one column. None leaves it as it was read."""
 
@@ -69,13 +85,20 @@ class Reading(Frozen):
     columns: tuple[ColumnSetting, ...] = ()  # they outrank the file and the dictionary
 
 
+class AttritionStep(Frozen):
+    """A step by which the cohort file was drawn from a larger source, and the rows that were left after it."""
+
+    step: str
+    remaining: int = Field(ge=0)
+
+
 class Roles(Frozen):
-    """What each column means."""
+    """What each column means, and who is analysed."""
 
     treatment: str
     outcome: str
     better: Literal["higher", "lower"]
-    treated: str | None = None
+    treated: str | tuple[str, ...] | None = None  # several values are pooled into one arm
     control: str | None = None
     events: tuple[str, ...] = ()
     covariates: tuple[str, ...] | None = None
@@ -89,6 +112,14 @@ class Roles(Frozen):
     weights: str | None = None
     negative_control: str | None = None
     where: str | None = None
+    censored: tuple[str, ...] = ()  # outcome codes that only end follow-up
+    blank_is_no: tuple[str, ...] = ()  # the treatment, outcome or negative control, if a blank there means no
+    repeats: Literal["auto", "combine", "keep"] = "auto"  # what to do with rows that seem to be one patient's
+    attrition: tuple[AttritionStep, ...] = ()
+
+    @property
+    def treated_values(self) -> tuple[str, ...]:
+        return (self.treated,) if isinstance(self.treated, str) else self.treated or ()
 
 
 class ScoreSettings(Frozen):

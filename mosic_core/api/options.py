@@ -26,13 +26,14 @@ _LISTS = (
     "keep",
     "limits",
     "competing",
+    "censored",
+    "blank_is_no",
     "categorical",
     "numeric",
     "rule_columns",
 )
 _TEXTS = (
     "treatment",
-    "treated",
     "control",
     "outcome",
     "patient_id",
@@ -49,7 +50,7 @@ _REQUIRED = {
     "better": "whether a higher or a lower outcome is better (--better)",
 }
 # A saved value that belongs to one column says nothing about another.
-_DEPENDENTS = {"treatment": ("treated", "control"), "outcome": ("events", "competing")}
+_DEPENDENTS = {"treatment": ("treated", "control"), "outcome": ("events", "competing", "censored")}
 
 
 def settings_from(options: Mapping[str, Any], base: Settings | None = None) -> Settings:
@@ -75,6 +76,9 @@ def settings_from(options: Mapping[str, Any], base: Settings | None = None) -> S
 
 
 def _as_field(name: str, value: Any) -> Any:
+    if name == "treated":
+        values = _as_field("events", value)
+        return values if len(values) > 1 else next(iter(values), None)
     if name in _LISTS:
         several = isinstance(value, Iterable) and not isinstance(value, str)
         texts = [_as_text(item) for item in (value if several else [value])]

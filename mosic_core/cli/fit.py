@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mosic_core.settings import Settings
 
 EXAMPLE = "example:"
-_COLUMN_LISTS = ("covariates", "ignore", "keep", "categorical", "numeric", "rule_columns")
+_COLUMN_LISTS = ("covariates", "ignore", "keep", "categorical", "numeric", "rule_columns", "blank_is_no")
 
 
 def fit(
@@ -23,7 +23,9 @@ def fit(
     cohort: Annotated[str | None, typer.Argument(metavar="COHORT", help="A cohort file, or example:sepsis.")] = None,
     study: Annotated[Path | None, flag("FILE", "The study.toml of an earlier result. Flags override it.")] = None,
     treatment: Annotated[str | None, flag("COL", "The treatment column.")] = None,
-    treated: Annotated[str | None, flag("VALUE", "The treated arm, unless it is 1, true or yes.")] = None,
+    treated: Annotated[
+        list[str] | None, flag("VALUE", "The treated arm, unless it is 1 or yes. Repeat to pool.")
+    ] = None,
     control: Annotated[str | None, flag("VALUE", "The arm to compare with, if there are more than two.")] = None,
     outcome: Annotated[str | None, flag("COL", "The outcome column.")] = None,
     event: Annotated[list[str] | None, flag("VALUE", "The event, unless it is 1, true or yes. Repeat it.")] = None,
@@ -36,6 +38,11 @@ def fit(
     horizon: Annotated[float | None, flag("T", "With --time, the outcome is the event by this time.")] = None,
     competing: Annotated[
         list[str] | None, flag("VALUE", "An outcome code that rules the event out. Repeat it.")
+    ] = None,
+    censored: Annotated[list[str] | None, flag("VALUE", "An outcome code that only ends follow-up. Repeat it.")] = None,
+    blank_is_no: Annotated[list[str] | None, flag("A,B", "The outcome or treatment, if a blank means no.")] = None,
+    repeats: Annotated[
+        str | None, flag("auto|combine|keep", "Rows that seem to be one patient's. Default auto.")
     ] = None,
     site: Annotated[str | None, flag("COL", "The hospital or centre.")] = None,
     weights: Annotated[str | None, flag("COL", "Sampling weights.")] = None,
