@@ -1,5 +1,7 @@
 """What clinicians call each column, and its unit. Labels are users' text: escape them where they are shown."""
 
+import math
+
 from mosic_core.settings import Frozen
 
 
@@ -7,6 +9,7 @@ class Term(Frozen):
     column: str
     label: str | None = None
     unit: str | None = None
+    values: tuple[tuple[str, str], ...] = ()  # each code with its label
 
 
 class Glossary(Frozen):
@@ -29,5 +32,26 @@ class Glossary(Frozen):
         unit = self.unit(column)
         return f"{amount}{unit}" if unit in ("", "%") else f"{amount} {unit}"
 
+    def value_label(self, column: str, code: float) -> str | None:
+        """Such as "Severe" for the 4 of a labelled scale."""
+        return next((label for each, label in self._term(column).values if _number(each) == code), None)
+
+    def code(self, column: str, text: str) -> float | None:
+        """The number that a label ("Severe"), an amount in the column's unit ("10 mg") or a numeral stands for."""
+        term, key = self._term(column), _squeezed(text)
+        code = next((code for code, label in term.values if _squeezed(label) == key), None)
+        return _number(key.removesuffix(_squeezed(term.unit or "")) if code is None else code)
+
     def _term(self, column: str) -> Term:
         return next((term for term in self.terms if term.column == column), None) or Term(column=column)
+
+
+def _squeezed(text: str) -> str:
+    return "".join(text.split()).casefold()
+
+
+def _number(text: str) -> float | None:
+    try:
+        return number if math.isfinite(number := float(text)) else None
+    except ValueError:
+        return None

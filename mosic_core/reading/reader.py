@@ -108,7 +108,8 @@ def _summary(frame: pd.DataFrame) -> Note:
     missing = sum(int(column.isna().sum()) for _, column in frame.items())
     return Note(
         f"Read {counted(len(frame), 'row')} and {counted(frame.shape[1], 'column')} ({kinds['number']:,} of numbers, "
-        f"{kinds['category']:,} of categories), with {counted(missing, 'missing value')}."
+        f"{kinds['category']:,} of categories), with {counted(missing, 'missing value')}.",
+        kind="summary",
     )
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from mosic_core.reading.glossary import Glossary, Term
-from mosic_core.settings import Reading
+from mosic_core.settings import Fix, Reading
 
 Kind = Literal["number", "category"]
 
@@ -20,6 +20,7 @@ class Note:
     level: Literal["info", "warning", "alarm"] = "info"
     column: str | None = None
     kind: str = ""  # what it is about, such as "missing code", so that no code depends on the wording
+    remedies: tuple[Fix, ...] = ()  # each settles the doubt by itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +39,23 @@ class Table:
     simulated: bool = False
     bounded: tuple[str, ...] = ()  # the columns with values such as "> 89"
     units: Mapping[str, str] = field(default_factory=dict)
+    # Each code with its label, in order. The frame holds the codes of a scale, and the labels of categories.
+    value_labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    dates: tuple[str, ...] = ()  # the columns known to hold dates or times of day, whether as text or as numbers
+    parts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # a column of the file: those that it became
 
     @property
     def glossary(self) -> Glossary:
-        named = (name for name in self.frame.columns if name in self.labels or name in self.units)
-        terms = (Term(column=name, label=self.labels.get(name), unit=self.units.get(name)) for name in named)
+        terms = (
+            Term(
+                column=name,
+                label=self.labels.get(name),
+                unit=self.units.get(name),
+                values=tuple(self.value_labels.get(name, {}).items()),
+            )
+            for name in self.frame.columns
+            if name in self.labels or name in self.units or name in self.value_labels
+        )
         return Glossary(terms=tuple(terms))
 
 
