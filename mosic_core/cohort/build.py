@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mosic_core.cohort.arms import Arms, find_arms, find_outcome, with_horizon
-from mosic_core.cohort.covariates import choose_covariates, resolve_names
 from mosic_core.cohort.guards import sufficiency
 from mosic_core.cohort.guards.leaks import leak_notes
 from mosic_core.cohort.guards.missing_codes import code_notes
 from mosic_core.cohort.guards.screening import repeated_patient_ids
 from mosic_core.cohort.model import Cohort, Dropped
+from mosic_core.cohort.roles.arms import Arms, find_arms, find_outcome, with_horizon
+from mosic_core.cohort.roles.covariates import choose_covariates, resolve_names
 from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.common.phrases import counted, listed, quoted
 from mosic_core.errors import InputError

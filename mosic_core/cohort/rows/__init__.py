@@ -1,0 +1,1 @@
+"""Which rows are analysed: eligibility, unusable rows, and one patient in several rows."""
