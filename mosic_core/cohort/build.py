@@ -1,129 +1,129 @@
 """From a table and its column roles to the cohort that is analysed."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from mosic_core.cohort.guards import sufficiency
+from mosic_core.cohort.guards.follow_up import outcome_questions
+from mosic_core.cohort.guards.horizon import check_horizon
 from mosic_core.cohort.guards.leaks import leak_notes
 from mosic_core.cohort.guards.missing_codes import code_notes
 from mosic_core.cohort.guards.screening import repeated_patient_ids
-from mosic_core.cohort.model import Cohort, Dropped
-from mosic_core.cohort.roles.arms import Arms, find_arms, find_outcome, with_horizon
-from mosic_core.cohort.roles.covariates import choose_covariates, resolve_names
-from mosic_core.common.arrays import Floats, Ints, Mask
-from mosic_core.common.phrases import counted, listed, quoted
-from mosic_core.errors import InputError
+from mosic_core.cohort.model import Cohort
+from mosic_core.cohort.roles import measures
+from mosic_core.cohort.roles.arms import find_arms
+from mosic_core.cohort.roles.covariates import choose_covariates
+from mosic_core.cohort.roles.names import resolve_names
+from mosic_core.cohort.roles.outcome import find_outcome
+from mosic_core.cohort.roles.site import settle_site, site_doubts, site_numbers
+from mosic_core.cohort.rows.eligibility import drop_ineligible, eligibility
+from mosic_core.cohort.rows.flow import Flow, subset
+from mosic_core.common.arrays import Ints
+from mosic_core.common.phrases import counted, quoted
 from mosic_core.reading.fingerprint import fingerprint
-from mosic_core.reading.table import Note, Table, kind_of
-from mosic_core.settings import Roles
+from mosic_core.reading.table import Note, Table
+from mosic_core.settings import OpenQuestion, Roles
+
+Finding = Note | OpenQuestion
 
 
 def build_cohort(table: Table, roles: Roles) -> Cohort:
-    """Settle arms, outcome and covariates. The cohort's notes include the table's."""
-    roles = resolve_names(roles, list(table.frame.columns))
-    arms = find_arms(table.frame[roles.treatment], roles)
-    time = _follow_up(table.frame, roles)
-    outcome = find_outcome(table.frame[roles.outcome], roles)
-    used, dropped = _usable_rows(arms, outcome.values, time)
-    frame = _subset(table.frame, used)
-    cohort = Cohort(
-        name=table.name,
-        frame=frame,
-        rows=np.flatnonzero(used) + 1,
-        rows_read=len(table.frame),
-        reading=table.reading,
-        roles=roles,
-        covariates=(),
-        treated=arms.codes[used] == arms.treated,
-        outcome=outcome.values[used],
-        binary=outcome.binary,
-        time=None if time is None else time[used],
-        patient=_patient_numbers(frame, roles.patient_id),
-        treated_label=arms.labels[arms.treated],
-        control_label=arms.labels[arms.control],
-        outcome_label=with_horizon(outcome.label, roles.horizon),
-        fingerprint=fingerprint(table.frame),
-        glossary=table.glossary,
-        dropped=dropped,
-        simulated=table.simulated,
-        bounded=table.bounded,
-    )
-    thin = sufficiency.check_arms(cohort) + sufficiency.check_outcome(cohort)
-    covariates, left_out, choices = choose_covariates(table, frame, roles)
-    cohort = replace(cohort, covariates=covariates, left_out=left_out)
-    thin += sufficiency.check_covariates(cohort)
-    measured = [*covariates, *([] if cohort.binary else [roles.outcome]), *([roles.time] if roles.time else [])]
-    notes = (
-        *table.notes,
-        *_dropped_notes(dropped, len(table.frame)),
-        *outcome.notes,
-        *_patient_notes(cohort),
-        *choices,
-        *thin,
-        *code_notes(frame, measured),
-        *leak_notes(cohort),
-    )
-    return replace(cohort, notes=notes)
+    """Settle rows, arms, outcome and covariates. The cohort's notes include the table's.
+
+    What was decided for the user is recorded in the cohort's roles. Raises OpenQuestion where only the user can decide.
+    """
+    roles, guesses = settle_site(table, resolve_names(roles, list(table.frame.columns)))
+    return _Builder(table, roles, guesses).cohort()
 
 
-def _follow_up(frame: pd.DataFrame, roles: Roles) -> Floats | None:
-    if (roles.time is None) != (roles.horizon is None):
-        raise InputError("A follow-up time and a horizon go together. Give both (--time and --horizon), or neither.")
-    if roles.time is None:
-        return None
-    column, about = frame[roles.time], f"The follow-up time {quoted(roles.time)}"
-    if kind_of(column) == "category":
-        raise InputError(
-            f"{about} must be a number, such as days since treatment, but has values such as "
-            f"{listed(column.cat.categories[:3])}. Choose another column (--time)."
+def rebuild_cohort(table: Table, roles: Roles, covariates: tuple[str, ...]) -> Cohort:
+    """The cohort of a saved study, as it was then: nothing new is decided, and a question is only a warning."""
+    return _Builder(table, resolve_names(roles, list(table.frame.columns)), [], covariates).cohort()
+
+
+class _Builder:
+    def __init__(self, table: Table, roles: Roles, notes: list[Note], saved: tuple[str, ...] | None = None) -> None:
+        if roles.attrition and roles.attrition[-1].remaining != len(table.frame):
+            roles = roles.but(attrition=())  # it tells how another file came about
+        self.table, self.roles, self.saved_covariates = table, roles, saved
+        self.notes = [*table.notes, *notes]
+
+    def cohort(self) -> Cohort:
+        cohort = self._with_covariates(self._patients())
+        measured = [*cohort.covariates, *([] if cohort.binary else [self.roles.outcome])]
+        self._heed(code_notes(cohort.frame, [*measured, *filter(None, [self.roles.time, self.roles.weights])]))
+        self._heed(leak_notes(cohort))
+        return replace(cohort, notes=tuple(self.notes))
+
+    def _heed(self, findings: Iterator[Finding] | list[Finding] | list[Note] | tuple[Note, ...]) -> None:
+        for finding in findings:
+            if isinstance(finding, Note):
+                self.notes.append(finding)
+            elif self.saved_covariates is None:
+                raise finding
+            else:
+                self.notes.append(Note(str(finding), "alarm"))
+
+    def _patients(self) -> Cohort:
+        table, roles = self.table, self.roles
+        arms, time = find_arms(table, roles), measures.follow_up(table, roles)
+        outcome, weights = find_outcome(table, roles), measures.sampling_weights(table, roles)
+        flow = Flow(arms)
+        self._heed(drop_ineligible(flow, table.frame, roles, eligibility(table.frame, roles)))
+        flow.drop("no treatment recorded", arms.codes < 0)
+        flow.drop("in another arm", ~np.isin(arms.codes, (arms.treated, arms.control)), by_design=True)
+        flow.drop("no outcome recorded", np.isnan(outcome.values))
+        if time is not None:
+            flow.drop("no follow-up time recorded", np.isnan(time))
+        if weights is not None:
+            flow.drop("no sampling weight above zero", ~(weights > 0))
+        used, competing = flow.used, outcome.is_competing()
+        frame = subset(table.frame, used)
+        cohort = Cohort(
+            name=table.name,
+            frame=frame,
+            rows=np.flatnonzero(used) + 1,
+            rows_read=len(table.frame),
+            reading=table.reading,
+            roles=roles,
+            covariates=(),
+            treated=arms.codes[used] == arms.treated,
+            outcome=outcome.values[used],
+            binary=outcome.binary,
+            time=None if time is None else time[used],
+            competing=None if time is None or competing is None else competing[used],
+            patient=_patient_numbers(frame, roles.patient_id),
+            treated_label=arms.labels[arms.treated],
+            control_label=arms.labels[arms.control],
+            outcome_label=outcome.label,
+            fingerprint=fingerprint(table.frame),
+            glossary=table.glossary,
+            dropped=tuple(flow.steps),
+            simulated=table.simulated,
+            bounded=table.bounded,
         )
-    if (negative := column < 0).any():
-        raise InputError(
-            f"{about} is negative in {counted(negative.sum(), 'row')}, first {column[negative].iloc[0]:g} in row "
-            f"{negative.argmax() + 1:,}. Correct it, or declare the code missing (--missing)."
-        )
-    return column.to_numpy()
+        self._heed([*flow.notes, *outcome.notes, *sufficiency.check_arms(cohort), *_patient_notes(cohort)])
+        self._heed(outcome_questions(cohort, outcome, used))
+        self._heed(check_horizon(cohort))
+        self._heed(sufficiency.check_outcome(cohort))
+        site, of_site = site_numbers(frame, roles.site)
+        control, of_control = measures.negative_control(table, roles, used)
+        self._heed([*of_site, *of_control])
+        scaled = None if weights is None else weights[used] / weights[used].mean()
+        return replace(cohort, site=site, weights=scaled, negative_control=control)
 
-
-def _usable_rows(arms: Arms, outcome: Floats, time: Floats | None) -> tuple[Mask, tuple[Dropped, ...]]:
-    steps = {
-        "no treatment recorded": arms.codes < 0,
-        "in another arm": ~np.isin(arms.codes, (arms.treated, arms.control)),
-        "no outcome recorded": np.isnan(outcome),
-    }
-    if time is not None:
-        steps["no follow-up time recorded"] = np.isnan(time)
-    used, dropped = np.ones(len(outcome), dtype=bool), []
-    for reason, unusable in steps.items():
-        if (leaving := used & unusable).any():
-            dropped.append(Dropped(reason, arms.count(leaving)))
-            used &= ~unusable
-    return used, tuple(dropped)
-
-
-def _dropped_notes(dropped: tuple[Dropped, ...], rows_read: int) -> list[Note]:
-    notes = []
-    for step in dropped:
-        total = sum(step.by_arm.values())
-        by_arm = ", ".join(f"{quoted(arm)}: {count:,}" for arm, count in step.by_arm.items())
-        text = f"Dropped {counted(total, 'row')}, {step.reason} ({by_arm})."
-        if step.reason != "in another arm" and total > 0.05 * rows_read:
-            notes.append(Note(f"{text} If they differ from the rest, the result may be biased.", "warning"))
-        else:
-            notes.append(Note(text))
-    return notes
-
-
-def _subset(frame: pd.DataFrame, used: Mask) -> pd.DataFrame:
-    if used.all():
-        return frame
-    columns = {name: column.array[used] for name, column in frame.items()}
-    for name, values in columns.items():
-        if isinstance(values, pd.Categorical):
-            columns[name] = values.remove_unused_categories()
-    return pd.DataFrame(columns, copy=False)
+    def _with_covariates(self, cohort: Cohort) -> Cohort:
+        covariates, left_out, notes = choose_covariates(self.table, cohort.frame, self.roles)
+        if self.saved_covariates is not None:
+            covariates = self.saved_covariates
+            left_out = {name: reason for name, reason in left_out.items() if name not in covariates}
+        cohort = replace(cohort, covariates=covariates, left_out=left_out)
+        self._heed([*notes, *site_doubts(self.table, self.roles, covariates, left_out)])
+        self._heed(sufficiency.check_covariates(cohort))
+        return cohort
 
 
 def _patient_numbers(frame: pd.DataFrame, patient_id: str | None) -> Ints:

@@ -37,7 +37,7 @@ class Cohort:
     patient: Ints  # 0, 1, 2 … in order of first appearance; one patient's rows share a number
     treated_label: str
     control_label: str
-    outcome_label: str  # such as "dth30 = Yes" or "weight gain"
+    outcome_label: str  # such as "death by day 7" or "weight gain"; "dth30 = Yes" if the column has no label
     fingerprint: str  # SHA-256 of the table's values, the same in every file format
     glossary: Glossary = field(default_factory=Glossary)
     competing: Mask | None = None  # with `time`: follow-up ended in something that rules the event out
@@ -57,3 +57,8 @@ class Cohort:
     def sign(self) -> int:
         """Turns an effect on the outcome into a benefit."""
         return 1 if self.roles.better == "higher" else -1
+
+    @property
+    def outcome_unit(self) -> str:
+        """Such as "kg". An event has none."""
+        return "" if self.binary else self.glossary.unit(self.roles.outcome)

@@ -16,7 +16,7 @@ LARGEST_VALUE = 1e30  # the networks compute in single precision
 
 def check_arms(cohort: Cohort) -> list[Note]:
     notes = []
-    for rows, arm in _arms(cohort):
+    for rows, arm in named_arms(cohort):
         patients = int(np.count_nonzero(np.bincount(cohort.patient[rows])))
         found = f"The {arm} has {counted(patients, 'patient')} with a known outcome"
         if patients < MIN_PER_ARM:
@@ -40,19 +40,13 @@ def check_outcome(cohort: Cohort) -> list[Note]:
     if cohort.time is not None and horizon is not None:
         had_event &= cohort.time <= horizon
         remedy = "Check which values count as the event (--event), or choose another horizon (--horizon)."
-        for rows, arm in _arms(cohort):
-            if (longest := cohort.time[rows].max()) < horizon:
-                raise InputError(
-                    f"Nobody in the {arm} was followed to the horizon of {horizon:g}: the longest time is "
-                    f"{longest:g}. Choose an earlier horizon, in the same unit as the time column (--horizon)."
-                )
     events, label = int(had_event.sum()), quoted(cohort.outcome_label, 100)
     found = f"There are no events ({label})" if not events else f"{events:,} of {len(cohort):,} rows have {label}"
     rarer = min(events, len(cohort) - events)
     if rarer < MIN_EVENTS:
         raise InputError(f"{found}. At least {MIN_EVENTS} with the event and {MIN_EVENTS} without are needed. {remedy}")
     notes = [Note(f"{found}. Estimates will be very uncertain.", "warning", name)] if rarer < THIN else []
-    for rows, arm in _arms(cohort):
+    for rows, arm in named_arms(cohort):
         if had_event[rows].all() or not had_event[rows].any():
             who = "Everybody" if had_event[rows].all() else "Nobody"
             notes.append(
@@ -82,7 +76,7 @@ def check_covariates(cohort: Cohort) -> list[Note]:
     return []
 
 
-def _arms(cohort: Cohort) -> list[tuple[Mask, str]]:
+def named_arms(cohort: Cohort) -> list[tuple[Mask, str]]:
     return [
         (cohort.treated, f"treated arm ({quoted(cohort.treated_label)})"),
         (~cohort.treated, f"control arm ({quoted(cohort.control_label)})"),
