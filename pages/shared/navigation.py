@@ -31,11 +31,13 @@ def run_page() -> None:
     warm_up()  # not before a page has been shown, which it would slow down
 
 
+def reroute() -> None:
+    """Until `st.navigation` has run once, Streamlit skips app.py and routes by the files in pages/. Go through it."""
+    _navigation()
+    st.rerun()
+
+
 def begin(title: str) -> None:
-    """Every page starts here. A link straight to a cold server skips app.py, so this takes the visitor through it."""
-    if "routed" not in st.session_state:
-        _navigation()
-        st.rerun()
     st.title(title, anchor=False)
 
 
@@ -44,7 +46,6 @@ def link(name: str, label: str) -> None:
 
 
 def _navigation() -> StreamlitPage:
-    st.session_state["routed"] = True
     # The default page has no address of its own, so it only forwards: /cohort then works like the others.
     home = st.Page(lambda: st.switch_page(page("cohort")), title="MOSIC", default=True, visibility="hidden")
     return st.navigation([home, *map(page, _PAGES)], position="top")

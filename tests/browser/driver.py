@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE = 180_000  # milliseconds; the first search on a new machine compiles
+PATIENCE = 240_000  # milliseconds; the first search on a new machine compiles
 LAUNCHER = (sys.executable, "-m", "mosic_core", "app", "--no-browser", "--port")
 PLAIN_STREAMLIT = (sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true", "--server.port")
 expect.set_options(timeout=PATIENCE)
@@ -37,21 +37,24 @@ def serving(command=LAUNCHER, folder=ROOT, environment=None):
         [*command, str(port)], cwd=folder, env=environment or os.environ, stdin=subprocess.DEVNULL
     )
     try:
-        for _ in range(600):
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0 or server.poll() is not None:
-                    break
-            time.sleep(0.2)
-        assert server.poll() is None, "the server stopped"
+        while not _listens(port):
+            assert server.poll() is None, "the server stopped"
+            time.sleep(0.1)
         yield f"http://127.0.0.1:{port}"
     finally:
         server.kill()
         server.wait()
 
 
+def _listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 class Visitor:
-    def __init__(self, browser, address, path="", height=800):
-        self.context = browser.new_context(viewport={"width": 1280, "height": height})
+    def __init__(self, browser, address, path="", width=1366, height=768):
+        self.context = browser.new_context(viewport={"width": width, "height": height}, reduced_motion="reduce")
+        self.context.add_init_script(path=Path(__file__).with_name("activity.js"))
         self.context.set_default_timeout(PATIENCE)
         self.page, self.address, self.foreign = self.context.new_page(), address, []
         self.context.route(self._is_foreign, self._refuse)
@@ -78,15 +81,16 @@ class Visitor:
         assert not any(sign in text for sign in ("Traceback", "went wrong", "encountered an error", "Page not found"))
 
     def settle(self):
-        """Wait for the script, though not for background work."""
-        self.page.wait_for_timeout(400)
-        expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+        """Wait until the server has answered all that the user did, though not for background work."""
+        self.page.evaluate(f"window.settled({PATIENCE})")
 
     def finish(self):
         """Wait for background work too."""
-        for _ in range(2):
+        working = self.page.locator('[class*="st-key-cancel_"], .working, [data-testid="stSkeleton"]')
+        self.settle()
+        while working.count():  # one job's end may start the next
+            expect(working).to_have_count(0)
             self.settle()
-            expect(self.page.locator('[class*="st-key-cancel_"], [data-testid="stSkeleton"]')).to_have_count(0)
 
     def sees(self, text):
         expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()

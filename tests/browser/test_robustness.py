@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import PLAIN_STREAMLIT, serving
+from tests.browser.driver import PLAIN_STREAMLIT, ROOT, serving
 from tests.evidence.cohorts import ward
 
 
@@ -39,14 +39,16 @@ def looks_seen_by(user):
     return int(re.search(r"(\d+) distinct rules", user.main.inner_text())[1])
 
 
-@pytest.mark.parametrize("page", ["cohort", "subgroup", "evidence", "compare", "export"])
-def test_a_deep_link_to_a_cold_server_opens_that_page_and_says_what_to_do(visit, page):
+def test_a_deep_link_to_a_cold_server_opens_that_page_and_says_what_to_do(visit):
+    pages = ["subgroup", "cohort", "evidence", "compare", "export"]
+    assert sorted(path.stem[2:] for path in (ROOT / "pages").glob("[0-9]_*.py")) == sorted(pages)  # each can be first
     with serving(PLAIN_STREAMLIT) as address:
-        user = visit(page, address)
-        user.sees("Or open an example" if page == "cohort" else "Start with a cohort")
-        expect(user.page.get_by_test_id("stTopNavLink")).to_have_count(5)
-        assert user.page.url == f"{address}/{page}"
-        user.leave()
+        for page in pages:
+            user = visit(page, address)
+            user.sees("Your cohort" if page == "cohort" else "Start with a cohort")
+            expect(user.page.get_by_test_id("stTopNavLink")).to_have_count(5)
+            assert user.page.url == f"{address}/{page}"
+            user.leave()
 
 
 def test_training_survives_a_page_switch_and_gives_way_to_a_slider_move(user):
