@@ -70,6 +70,7 @@ class ColumnSetting(Frozen):
     label: str | None = None
     unit: str | None = None
     values: tuple[tuple[str, str], ...] = ()  # each code with its label
+    kind: Literal["number", "category", "date"] | None = None  # Reading.categorical and .numeric outrank it
 
 
 class Reading(Frozen):
@@ -83,6 +84,7 @@ class Reading(Frozen):
     numeric: tuple[str, ...] = ()
     dictionary: str | None = None  # the path of a file of labels, units, kinds and value labels
     columns: tuple[ColumnSetting, ...] = ()  # they outrank the file and the dictionary
+    edition: Literal[1, 2] = 2  # 1 reads as the first release did, for the studies that it saved
 
 
 class AttritionStep(Frozen):

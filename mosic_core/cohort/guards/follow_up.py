@@ -43,9 +43,9 @@ def outcome_questions(cohort: Cohort, outcome: Outcome, used: Mask) -> Iterator[
     named = {*outcome.events, *outcome.competing, *outcome.censored}
     others = [place for place in range(len(levels.labels)) if place not in named]
     unexplained = {levels.labels[place]: int(counts[place]) for place in others if counts[place]}
-    if len(others) + len(outcome.censored) > 1 and not is_named_as_censoring(name, cohort.glossary):
-        if doubtful := [label for label in unexplained if not _only_ends_follow_up(label)]:
-            yield _third_code(cohort, doubtful, sum(unexplained[label] for label in doubtful))
+    doubtful = [label for label in unexplained if not _only_ends_follow_up(label)]
+    if doubtful and len(others) + len(outcome.censored) > 1 and not is_named_as_censoring(name, cohort.glossary):
+        yield _third_code(cohort, doubtful, sum(unexplained[label] for label in doubtful))
     if unexplained and not outcome.competing:
         label = max(unexplained, key=unexplained.__getitem__)
         if sign := _sign_of_a_stay(cohort, label, sum(unexplained.values())):
@@ -90,10 +90,10 @@ def _sign_of_a_stay(cohort: Cohort, label: str, left_early: int) -> str | None:
     if _STAY.search(of_time):
         return "its name says so"
     event_free = cohort.outcome == 0
-    for name in cohort.frame.columns:
-        if _STAY.search(_spoken(name)) and kind_of(cohort.frame[name]) == "number":
-            if np.mean(np.abs(cohort.frame[name].to_numpy() - time)[event_free] < 1e-6) > 0.8:
-                return f"it equals {quoted(name)}"
+    for name in filter(lambda name: _STAY.search(_spoken(name)), cohort.frame.columns):
+        stay = cohort.frame[name]
+        if kind_of(stay) == "number" and np.isclose(stay, time)[event_free].mean() > 0.8:
+            return f"it equals {quoted(name)}"
     if left_early < 0.25 * len(cohort):
         return None
     if _IN_HOSPITAL.search(_spoken(f"{roles.outcome} {glossary.label(roles.outcome)} {label}")):

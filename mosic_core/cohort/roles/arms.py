@@ -6,6 +6,7 @@ from typing import NoReturn
 import numpy as np
 
 from mosic_core.cohort.roles.levels import Levels, levels_in
+from mosic_core.cohort.suggest import likely_treated
 from mosic_core.common.arrays import Ints, Mask
 from mosic_core.common.phrases import listed, quoted
 from mosic_core.errors import InputError
@@ -42,16 +43,15 @@ def find_arms(table: Table, roles: Roles) -> Arms:
     treated = levels.places(roles.treated_values, "--treated")
     control = None if roles.control is None else levels.place(roles.control, "--control")
     if len(labels) == 2 and not treated:
-        if (place := levels.yes if control is None else 1 - control) is None:
+        likely = likely_treated(labels)
+        if (place := levels.default([likely] if likely else []) if control is None else 1 - control) is None:
             raise InputError(f"{about} has the values {listed(labels)}. Say which is the treated arm (--treated).")
         treated = [place]
     others = [place for place in range(len(labels)) if place not in treated]
     if control is None and len(others) == 1:
         control = others[0]
     if not others:
-        raise InputError(
-            f"Every value of {quoted(roles.treatment)} is named as treated. Leave one for the control arm."
-        )
+        raise InputError(f"{about} has no value left for the control arm. Name fewer as treated (--treated).")
     if not treated or control is None:
         raise InputError(
             f"{about} has {len(labels)} arms: {listed(labels)}. Choose the two to compare (--treated and --control; "

@@ -7,6 +7,7 @@ from typing import NoReturn
 import numpy as np
 
 from mosic_core.cohort.roles.levels import Levels, levels_in
+from mosic_core.cohort.suggest import likely_events
 from mosic_core.common.arrays import Floats, Mask
 from mosic_core.common.phrases import listed, quoted
 from mosic_core.errors import InputError
@@ -20,6 +21,7 @@ from mosic_core.settings import Fix, OpenQuestion, Roles
 _FEW_CODES = 10
 _CENSORING = re.compile(r"(is )?(cnsr|cens|censor|censored|censoring)( (flag|fl|ind|indicator|status))?( \d+)?")
 _CENSORING_WORDS = frozenset(("cnsr", "censor", "censored", "censoring"))
+_EPONYMS = frozenset(("Apgar", "Barthel", "Charlson", "Glasgow", "Hamilton", "Karnofsky", "Killip", "Rankin"))
 _TIME_UNITS = {"d": "day", "h": "hour", "hr": "hour", "wk": "week", "mo": "month", "y": "year", "yr": "year"}
 
 
@@ -55,8 +57,8 @@ def find_outcome(table: Table, roles: Roles) -> Outcome:
     if len(levels.labels) < 2:
         _refuse_constant(levels, roles)
     events = levels.places(roles.events, "--event")
-    if not events and levels.yes is not None:
-        events = [levels.yes]
+    if not events and (default := levels.default(likely_events(name, levels.labels)[0])) is not None:
+        events = [default]
     if events:
         return _event_outcome(levels, events, roles, table.glossary)
     if is_coded or len(levels.labels) == 2:
@@ -88,9 +90,6 @@ def in_a_sentence(glossary: Glossary, name: str) -> str:
     first, *rest = label.split() or [""]
     is_proper = first in _EPONYMS or any(word.istitle() for word in rest)
     return label[0].lower() + label[1:] if label != name and first.istitle() and not is_proper else label
-
-
-_EPONYMS = frozenset(("Apgar", "Barthel", "Charlson", "Glasgow", "Hamilton", "Karnofsky", "Killip", "Rankin"))
 
 
 def _event_outcome(levels: Levels, events: list[int], roles: Roles, glossary: Glossary) -> Outcome:
