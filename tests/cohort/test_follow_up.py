@@ -85,6 +85,6 @@ def test_events_are_not_taken_for_losses_to_follow_up():
 def test_a_censoring_flag_is_asked_about(name):
     time, code = first_of(0.001, 0.002)
     frame, roles = patients(ROWS, fu=time, **{name: 1 - code}), {"outcome": name, "time": "fu", "horizon": 365}
-    with pytest.raises(OpenQuestion, match="censoring flag.*--event 0"):
+    with pytest.raises(OpenQuestion, match=r"censoring flag.*--event 0"):
         build(frame, **roles)
     np.testing.assert_array_equal(build(frame, events=("0",), **roles).outcome, code)

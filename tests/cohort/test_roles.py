@@ -1,13 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from mosic_core.api.options import settings_from
-from mosic_core.cohort.build import rebuild_cohort
+from mosic_core.cohort.build import build_cohort, rebuild_cohort
 from mosic_core.cohort.model import Dropped
 from mosic_core.cohort.split import training_rows
 from mosic_core.errors import InputError
 from mosic_core.reading.reader import read_table
-from mosic_core.settings import AttritionStep, ColumnSetting, OpenQuestion, Reading
+from mosic_core.settings import AttritionStep, OpenQuestion
 from tests.cohort.making import build, doubts, patients, roles_of
 
 ROWS = 400
@@ -157,6 +159,5 @@ def test_earlier_attrition_is_kept_only_with_the_file_that_it_ends_in():
     ],
 )
 def test_a_labelled_outcome_is_worded_by_its_label(label, roles, worded):
-    frame = patients(fu=rng.uniform(0, 400, ROWS))
-    reading = Reading(columns=(ColumnSetting(name="y", label=label), ColumnSetting(name="fu", unit="days")))
-    assert build(frame, reading, **roles).outcome_label == worded
+    table = replace(read_table(patients(fu=rng.uniform(0, 400, ROWS))), labels={"y": label}, units={"fu": "days"})
+    assert build_cohort(table, roles_of(**roles)).outcome_label == worded

@@ -105,8 +105,8 @@ def _sign_of_a_stay(cohort: Cohort, label: str, left_early: int) -> str | None:
 
 def _has_the_shape_of_stays(times: Floats) -> bool:
     """Days or a few weeks, with a long tail. Follow-up that ends on a set date is spread evenly, or piles up."""
-    median, late = np.quantile(times, [0.5, 0.95])
-    return bool(1.5 <= median <= 20 and late >= 2.3 * median)
+    median, late = np.quantile(times, [0.5, 0.99])
+    return bool(1.5 <= median <= 20 and late >= 3.3 * median)
 
 
 def _spoken(text: str) -> str:
