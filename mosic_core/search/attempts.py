@@ -1,25 +1,18 @@
-"""Find a rule: lay the limits on the training rows, tighten them, search, and check the rule as it will be exported."""
+"""Search with the full margins, then with less, until a rule keeps every limit as it will be exported."""
 
 from dataclasses import replace
-
-import numpy as np
 
 from mosic_core.common.arrays import Floats
 from mosic_core.common.progress import Progress, silent
 from mosic_core.common.threads import single_threaded
-from mosic_core.limits.check import check
-from mosic_core.limits.conditions import Compare, tests_in
-from mosic_core.limits.feasibility import aggregates, eligible_rows
 from mosic_core.limits.limit import Measure
-from mosic_core.limits.linear import linear_form, members_needed
+from mosic_core.limits.linear import linear_form
 from mosic_core.limits.margins import standard_errors_for, tighten
-from mosic_core.reading.table import kind_of
-from mosic_core.rule.criteria import Criteria
-from mosic_core.rule.rule import Rule
 from mosic_core.search.backbones import BACKBONES
 from mosic_core.search.found import Found
 from mosic_core.search.predicted_limits import as_expected
 from mosic_core.search.problem import Problem
+from mosic_core.search.task import Task
 from mosic_core.search.training import Training
 from mosic_core.settings import SearchSettings
 
@@ -27,67 +20,39 @@ _MARGIN_SHARES = (1.0, 0.5, 0.0, 0.0)  # the last attempt is a second one withou
 
 
 def find_rule(training: Training, settings: SearchSettings, progress: Progress = silent) -> Found | None:
+    return attempt(Task.of(training, settings), progress)
+
+
+def attempt(task: Task, progress: Progress) -> Found | None:
     """None if no rule was found. A rule that is returned keeps every limit, unless it was trained as published."""
     with single_threaded():
-        measures = training.measures(settings.limits)
-        problem = pose(training, settings, measures)
+        problem = task.problem()
         if not problem.eligible.any():
             return None
-        if training.as_published:
-            return _as_published(training, problem, measures, progress)
-        return _finished(training, problem, measures, progress)
+        return (_as_published if task.training.as_published else _finished)(task, problem, progress)
 
 
-def pose(training: Training, settings: SearchSettings, measures: list[Measure]) -> Problem:
-    target = training.target(settings.denoise)
-    centre, scale = float(target.mean()), float(target.std()) or 1.0
-    overlap = training.overlap(0 if training.as_published else settings.alpha)
-    conditions = [each.limit.subject for each in measures if not isinstance(each.limit.subject, str)]
-    comparisons = [test for condition in conditions for test in tests_in(condition) if isinstance(test, Compare)]
-    return Problem(
-        settings=settings,
-        seed=int(np.random.SeedSequence([training.seed, settings.search_seed]).generate_state(1)[0] // 4),
-        values=training.values,
-        design=training.design,
-        bins=training.bins.cut_at(comparisons, training.values),
-        target=(target - centre) / scale,
-        centre=centre,
-        scale=scale,
-        copies=training.copies / scale if settings.denoise and training.copies is not None else None,
-        eligible=eligible_rows(measures, overlap),
-        overlap_excess=training.overlap_excess(settings.alpha),
-        constraints=linear_form(aggregates(measures), members_needed(settings.min_size, len(training)), len(training)),
-    )
-
-
-def _as_published(training: Training, problem: Problem, measures: list[Measure], progress: Progress) -> Found | None:
-    searched = BACKBONES[problem.settings.model].search(problem, None, progress)
+def _as_published(task: Task, problem: Problem, progress: Progress) -> Found | None:
+    searched = BACKBONES[task.settings.model].search(problem, None, progress)
     if searched is None:
         return None
-    rule = _rule(training, problem.settings, searched.criteria, measures)
-    if not rule.membership(training.frame).in_subgroup.any():
-        return None
-    return Found(settings=problem.settings, rule=rule, phases=searched.phases)
+    rule = task.rule(searched.criteria)
+    return Found(settings=task.settings, rule=rule, phases=searched.phases) if task.members(rule).any() else None
 
 
-def _finished(training: Training, problem: Problem, measures: list[Measure], progress: Progress) -> Found | None:
-    settings, limits, needed = problem.settings, aggregates(measures), int(problem.constraints.fewest)
-    backbone = BACKBONES[settings.model]
+def _finished(task: Task, problem: Problem, progress: Progress) -> Found | None:
+    settings, backbone = task.settings, BACKBONES[task.settings.model]
     loose = problem.relaxation()
     if loose is None:
         return None
-    errors = standard_errors_for(settings.confidence, backbone.optimism(settings)) if limits else 0.0
-    for attempt, share in enumerate(_MARGIN_SHARES if errors else _MARGIN_SHARES[-2:]):
-        aims, narrow = _aims(training, limits, loose.members, share * errors)
-        constraints = linear_form(aims, needed, len(training))
-        aimed = replace(problem, constraints=constraints, seed=problem.seed + 100 * attempt)
+    errors = standard_errors_for(settings.confidence, backbone.optimism(settings)) if task.limits else 0.0
+    for number, share in enumerate(_MARGIN_SHARES if errors else _MARGIN_SHARES[-2:]):
+        aims, narrow = _aims(task.training, task.limits, loose.members, share * errors)
+        constraints = linear_form(aims, task.needed, len(problem))
+        aimed = replace(problem, constraints=constraints, seed=problem.seed + 100 * number)
         warm = aimed.relaxation() if share else loose
         searched = warm and backbone.search(aimed, warm, progress)
-        if not searched:
-            continue
-        rule = _rule(training, settings, searched.criteria, measures)
-        members = rule.membership(training.frame).in_subgroup
-        if members.sum() >= needed and all(check(each, members, training.patient).met for each in measures):
+        if searched and task.kept_by(task.members(rule := task.rule(searched.criteria))):
             warnings = _margin_warnings(settings, share if errors else 1.0, narrow)
             return Found(settings=settings, rule=rule, phases=searched.phases, warnings=warnings)
     return None
@@ -119,19 +84,3 @@ def _margin_warnings(settings: SearchSettings, share: float, narrow: list[str]) 
             "more room."
         )
     return tuple(warnings)
-
-
-def _rule(training: Training, settings: SearchSettings, criteria: Criteria, measures: list[Measure]) -> Rule:
-    exclusions = [each.limit for each in measures if each.limit.statistic == "exclude"]
-    columns = dict.fromkeys(name for limit in exclusions for name in limit.columns)
-    gated = settings.alpha > 0 and not training.as_published and bool(training.gate.weights)
-    return Rule(
-        context=training.context.but(limits=settings.limits),
-        missing_codes=training.missing_codes,
-        bounded_columns=training.bounded_columns,
-        criteria=criteria,
-        exclusions=tuple(limit.text for limit in exclusions),
-        exclusion_columns=tuple((name, kind_of(training.frame[name])) for name in columns),
-        gate=training.gate.but(alpha=settings.alpha) if gated else None,
-        columns=training.bins.columns,
-    )

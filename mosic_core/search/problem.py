@@ -22,6 +22,7 @@ class Problem:
     values: Floats
     design: Floats
     bins: Bins
+    tie_order: Ints  # of the columns: the limits' own first, then as in the cohort
     target: Floats  # centred and scaled, so that nothing depends on the outcome's units
     centre: float
     scale: float

@@ -8,7 +8,7 @@ from mosic_core.errors import LimitsError
 from mosic_core.examples.sepsis import GCS_LIMIT, sepsis_simulation
 from mosic_core.examples.simulations import FAIRNESS, SAFETY, budget, paper_simulation
 from mosic_core.experiments.reference import acic, rhc
-from mosic_core.search.solve import clash_of
+from mosic_core.search.task import Task
 from mosic_core.settings import ScoreSettings, SearchSettings
 from mosic_core.study import Study
 from tests.benchmarks.common import reference_folder, repeat, show
@@ -50,7 +50,7 @@ def across_cohorts(name):
     train = study.scores.train
     for (model, depth), size, limits in product(BACKBONES, (0.2, 0.3, 0.4, 0.5, 0.6), (texts[:1], texts[1:], texts)):
         settings = SearchSettings(min_size=size, alpha=0.02, limits=limits, model=model, depth=depth)
-        if clash_of(study.training, settings):
+        if Task.of(study.training, settings).clash():
             continue
         try:
             members = study.find(settings, explain=False).rule.membership(cohort.frame).in_subgroup & train

@@ -1,6 +1,6 @@
 """our depth-2 tree against the best feasible one, by enumeration (200 small problems)"""
 
-from mosic_core.search.attempts import find_rule
+from mosic_core.search.solve import find_rule
 from tests.benchmarks.common import repeat, show
 from tests.support import best_depth_two, small_problem
 

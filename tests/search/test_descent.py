@@ -9,12 +9,12 @@ from scipy.optimize import brentq
 from mosic_core.common.progress import Cancelled, silent
 from mosic_core.common.threads import one_core
 from mosic_core.examples.simulations import SAFETY, paper_simulation
-from mosic_core.search.attempts import find_rule, pose
 from mosic_core.search.finishing.sweep import positions
 from mosic_core.search.gda.descent import Surrogate, descend
 from mosic_core.search.gda.gradtree import GradTrees, entmax, hard_entmax
 from mosic_core.search.gda.restarts import train
-from mosic_core.search.solve import solve
+from mosic_core.search.solve import find_rule, solve
+from mosic_core.search.task import Task
 from mosic_core.settings import SearchSettings
 from tests.support import training_from
 
@@ -47,7 +47,7 @@ class EachPatient(Surrogate):
 
 def test_descent_comes_close_to_the_exact_solver(training):
     settings = SearchSettings(min_size=0.5, alpha=0, limits=("mean(x1) <= 0.02",))
-    problem = pose(training, settings, training.measures(settings.limits))
+    problem = Task.of(training, settings).problem()
     model = EachPatient(len(problem), step=0.3)
     descend(model, problem, np.zeros(2), 600, silent)
     members = model()[0].detach().numpy() > 0
@@ -56,7 +56,7 @@ def test_descent_comes_close_to_the_exact_solver(training):
 
 
 def test_a_collapsed_run_is_restarted_with_a_new_seed(training):
-    problem, seeds = pose(training, SearchSettings(alpha=0), []), []
+    problem, seeds = Task.of(training, SearchSettings(alpha=0)).problem(), []
 
     def build(seed):
         seeds.append(seed)

@@ -4,8 +4,8 @@ import pytest
 
 from mosic_core.rule.tree import Leaf, leaf_numbers, paths, splits
 from mosic_core.rule.words import criteria_lines
-from mosic_core.search.attempts import find_rule
 from mosic_core.search.bins import roundest
+from mosic_core.search.solve import find_rule
 from mosic_core.settings import ScoreSettings, SearchSettings
 from mosic_core.study import Study
 from tests.support import best_depth_two, planted_simulation, small_problem, training_from

@@ -32,9 +32,7 @@ def search(problem: Problem, warm: Relaxation | None, progress: Progress) -> Sea
             if head is None:
                 continue
             scores, cutoff, phases = head.weights.reshape(scores.shape), head.cutoff, [*phases, head.phase]
-        roots = (
-            readable_tree(heap, row, problem.bins, problem.eligible) for heap, row in zip(heaps, scores, strict=True)
-        )
+        roots = (readable_tree(heap, row, problem) for heap, row in zip(heaps, scores, strict=True))
         return Searched(Forest(roots=tuple(roots), cutoff=cutoff), tuple(phases))
     return None
 

@@ -29,7 +29,7 @@ def search(problem: Problem, warm: Relaxation | None, progress: Progress) -> Sea
     else:
         return None
     left_is_in = np.tile([1.0, 0.0], (len(tree.column) + 1) // 2)
-    return Searched(Tree(root=readable_tree(tree, left_is_in, problem.bins, problem.eligible)), tuple(phases))
+    return Searched(Tree(root=readable_tree(tree, left_is_in, problem)), tuple(phases))
 
 
 def optimism(settings: SearchSettings) -> float:

@@ -1,18 +1,20 @@
 """From a heap over bins to a tree in clinical units, with no empty or redundant branch."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from mosic_core.cohort.design import CategoryColumn
 from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.rule.tree import Leaf, Node, Split
-from mosic_core.search.bins import Bins
+from mosic_core.search.bins import MAX_BINS, Bins
 from mosic_core.search.finishing.sweep import NO_SPLIT, Heap, positions
+from mosic_core.search.problem import Problem
 
 
-def readable_tree(tree: Heap, leaf_scores: Floats, bins: Bins, eligible: Mask) -> Node:
+def readable_tree(tree: Heap, leaf_scores: Floats, problem: Problem) -> Node:
     """Every eligible training row keeps its score. `leaf_scores` has one for each position below the last level."""
+    bins = problem.bins
     scores = leaf_scores[positions(tree, bins.codes) - len(tree.column)]
 
     def build(node: int, rows: Ints) -> Node:
@@ -27,10 +29,23 @@ def readable_tree(tree: Heap, leaf_scores: Floats, bins: Bins, eligible: Mask) -
             return left
         # What training never showed at this node goes to the side where fewer qualify.
         unseen_left = bool(scores[rows[goes_left]].mean() < scores[rows[~goes_left]].mean())
-        seen = np.bincount(bins.codes[column, rows], minlength=tree.left.shape[1]) > 0
-        return _split(bins, column, tree.left[node], seen, unseen_left, lambda side: left if side else right)
+        column, table, seen = next(_equivalent_questions(bins, problem.tie_order, rows, goes_left))
+        return _split(bins, column, table, seen, unseen_left, lambda side: left if side else right)
 
-    return build(0, np.flatnonzero(eligible))
+    return build(0, np.flatnonzero(problem.eligible))
+
+
+def _equivalent_questions(bins: Bins, order: Ints, rows: Ints, goes_left: Mask) -> Iterator[tuple[int, Mask, Mask]]:
+    """Each column that can part the rows in just this way, with its bins that go left and those that have rows."""
+    counts, categorical = bins.counts, bins.categorical
+    for column in order.tolist():
+        left, right = (
+            np.bincount(bins.codes[column, rows[side]], minlength=MAX_BINS) > 0 for side in (goes_left, ~goes_left)
+        )
+        seen = left | right
+        known_sides = left[: counts[column]][seen[: counts[column]]]
+        if not (left & right).any() and (categorical[column] or np.count_nonzero(np.diff(known_sides)) <= 1):
+            yield column, left, seen
 
 
 def _split(bins: Bins, index: int, left: Mask, seen: Mask, unseen_left: bool, branch: Callable[[bool], Node]) -> Split:
