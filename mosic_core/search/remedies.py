@@ -79,8 +79,6 @@ def _works(task: Task, progress: Progress) -> bool:
 def _not_covariates(task: Task) -> list[str]:
     covariates = {column.name for column in task.training.bins.columns}
     names = {name for each in task.limits for name in each.limit.columns} - covariates
-        column.name for column in task.training.bins.columns
-    }
     return [f"“{name}”" for name in sorted(names)]
 
 
