@@ -62,7 +62,8 @@ class Network(Frozen):
         width = sum(column.width for column in columns)
         if {len(unit) for unit in self.hidden} != {width} or not len(self.hidden) == len(self.bias) == len(self.output):
             raise ValueError("the network's weights do not match its columns")
-        return {column.name for column in columns}
+        owners = [column.name for column in columns for _ in range(column.width)]
+        return {name for name, weights in zip(owners, zip(*self.hidden, strict=True), strict=True) if any(weights)}
 
 
 Criteria = Annotated[Tree | Forest | Network, Field(discriminator="kind")]
@@ -75,7 +76,8 @@ def _split_columns(roots: Sequence[Node], columns: Sequence[Column]) -> set[str]
     for split in questions:
         column = by_name.get(split.column)
         if isinstance(column, CategoryColumn):
-            suits = split.threshold is None and set(split.categories or ()) <= set(column.categories)
+            of_numbers = split.threshold is not None or split.numbers is not None
+            suits = not of_numbers and set(split.categories or ()) <= set(column.categories)
         else:
             suits = column is not None and split.categories is None
         if not suits:

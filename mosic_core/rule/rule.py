@@ -13,12 +13,13 @@ from pydantic import ValidationError, model_validator
 from mosic_core.cohort.design import CategoryColumn, Column, values_of
 from mosic_core.common.arrays import Mask
 from mosic_core.errors import InputError
-from mosic_core.limits.conditions import Compare, OneOf, tests_in
 from mosic_core.limits.limit import Limit, measure
-from mosic_core.limits.parser import parse_limit
-from mosic_core.reading.glossary import Glossary
+from mosic_core.limits.parser import parse_condition, parse_limit
 from mosic_core.reading.reader import missing_codes_by_column, read_table
 from mosic_core.reading.table import Kind, Table, label_key
+from mosic_core.rule.applying.profiles import Profile
+from mosic_core.rule.clauses import Bedside, OverlapClause, check_kinds, clear_of, columns_in
+from mosic_core.rule.context import Context, RuleEvidence
 from mosic_core.rule.criteria import Criteria
 from mosic_core.rule.gate import Gate
 from mosic_core.settings import Frozen, Reading, explain
@@ -27,24 +28,10 @@ FORMAT = 1
 MAX_RULE_BYTES = 100 * 2**20
 
 
-class Context(Frozen):
-    """Where the rule comes from, for its readers."""
-
-    cohort: str
-    simulated: bool
-    treatment: str
-    treated: str
-    control: str
-    outcome: str
-    better: Literal["higher", "lower"]
-    limits: tuple[str, ...]
-    glossary: Glossary = Glossary()
-
-
 @dataclass(frozen=True, eq=False)
 class Membership:
     meets_criteria: Mask  # exclusions included
-    in_overlap: Mask
+    in_overlap: Mask  # clear of the overlap clauses, and inside the gate or what stands in for it
 
     @property
     def in_subgroup(self) -> Mask:
@@ -58,13 +45,17 @@ class Membership:
 class Rule(Frozen):
     format: Literal[1] = 1
     context: Context
+    evidence: RuleEvidence | None = None
     missing_codes: tuple[str, ...]
     bounded_columns: tuple[str, ...] = ()  # those in which the cohort had values such as "> 89"
     criteria: Criteria
     exclusions: tuple[str, ...]  # in the limit language
     exclusion_columns: tuple[tuple[str, Kind], ...]
+    overlap_clauses: tuple[OverlapClause, ...] = ()
     gate: Gate | None
+    bedside: Bedside | None = None  # None if there is no gate, or if nothing short can stand in for it
     columns: tuple[Column, ...]
+    profiles: tuple[Profile, ...] = ()
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -77,7 +68,11 @@ class Rule(Frozen):
         ):
             raise ValueError("a column is described twice")
         for limit in self.exclusion_limits:
-            _check_exclusion(limit, dict(self.exclusion_columns))
+            if limit.statistic != "exclude" or isinstance(limit.subject, str):
+                raise ValueError(f"“{limit.text}” is not an exclusion")
+            check_kinds(limit.subject, limit.text, dict(self.exclusion_columns))
+        for text in self.overlap_conditions(bedside=True):
+            check_kinds(parse_condition(text), text, kinds | dict(self.exclusion_columns))
         return self
 
     @property
@@ -86,11 +81,42 @@ class Rule(Frozen):
 
     @property
     def needs(self) -> dict[str, Kind]:
-        """The columns that a file must have."""
-        used = self.criteria.uses(self.columns)
-        all_count = self.gate is not None and bool(self.gate.weights)
-        kinds: dict[str, Kind] = {col.name: col.kind for col in self.columns if all_count or col.name in used}
+        """Every column that the rule can read. The exact gate takes them all."""
+        every_covariate = self.gate is not None and bool(self.gate.weights)
+        used = self.criteria.uses(self.columns) | columns_in(self.overlap_conditions(bedside=True))
+        kinds: dict[str, Kind] = {col.name: col.kind for col in self.columns if every_covariate or col.name in used}
         return kinds | dict(self.exclusion_columns)
+
+    @property
+    def asked_columns(self) -> tuple[str, ...]:
+        """The columns of the criteria and the clauses, which leaves out those that only the gate reads."""
+        asked = self.criteria.uses(self.columns) | columns_in(self.overlap_conditions(bedside=True))
+        return tuple(name for name in self.needs if name in asked or name in dict(self.exclusion_columns))
+
+    @property
+    def stands_alone(self) -> bool:
+        """Whether the rule can be applied without a propensity model."""
+        return self.gate is None or not self.gate.weights or self.bedside is not None
+
+    @property
+    def rule_columns(self) -> tuple[str, ...]:
+        """The fewest columns with which the rule can be applied."""
+        return self.asked_columns if self.stands_alone else tuple(self.needs)
+
+    def overlap_conditions(self, bedside: bool) -> tuple[str, ...]:
+        stand_ins = self.bedside.clauses if bedside and self.bedside else ()
+        return (*(clause.condition for clause in self.overlap_clauses), *stand_ins)
+
+    def is_bedside_for(self, frame: pd.DataFrame) -> bool:
+        """Whether the frame lacks a column of the exact gate, so that the bedside clauses stand in for it."""
+        return self.bedside is not None and any(name not in frame for name in self.needs)
+
+    def column(self, name: str) -> Column | None:
+        """None for a column that only an exclusion uses."""
+        return next((column for column in self.columns if column.name == name), None)
+
+    def profile(self, name: str) -> Profile | None:
+        return next((profile for profile in self.profiles if profile.column == name), None)
 
     def codes_of(self, name: str) -> tuple[str, ...]:
         """The codes that mean missing in one column."""
@@ -131,29 +157,20 @@ class Rule(Frozen):
                     )
         return cautions
 
-    def membership(self, frame: pd.DataFrame) -> Membership:
-        """For a frame that has been read, as in a Table or a Cohort."""
-        values = values_of(frame[list(self.needs)], self.columns)
+    def membership(self, frame: pd.DataFrame, bedside: bool = False) -> Membership:
+        """For a frame that has been read, as in a Table or a Cohort. `bedside` leaves the exact gate unused."""
+        bedside = self.bedside is not None and (bedside or self.is_bedside_for(frame))
+        values = values_of(frame[list(self.rule_columns if bedside else self.needs)], self.columns)
         meets = self.criteria.score(values, self.columns) > self.criteria.cutoff
         for limit in self.exclusion_limits:
             meets &= measure(limit, frame).values == 0
-        overlap = self.gate.passes(self.gate.logit(values, self.columns)) if self.gate else np.ones_like(meets)
+        overlap = clear_of(self.overlap_conditions(bedside), frame)
+        if self.gate and not bedside:
+            overlap &= self.gate.passes(self.gate.logit(values, self.columns))
         return Membership(meets, overlap)
 
     def to_json(self) -> str:
         return self.model_dump_json(indent=1) + "\n"
-
-
-def _check_exclusion(limit: Limit, kinds: dict[str, Kind]) -> None:
-    if limit.statistic != "exclude" or isinstance(limit.subject, str):
-        raise ValueError(f"“{limit.text}” is not an exclusion")
-    for test in tests_in(limit.subject):
-        numeric = isinstance(test, Compare)
-        textual = isinstance(test, OneOf) and any(value.number is None for value in test.values)
-        if kinds.get(test.column) not in (
-            ["number"] if numeric else ["category"] if textual else ["number", "category"]
-        ):
-            raise ValueError(f"“{limit.text}” does not match the rule's columns")
 
 
 def load_rule(path: str | Path) -> Rule:

@@ -8,8 +8,8 @@ import streamlit as st
 from mosic_core.cohort.model import Cohort
 from mosic_core.reading.table import kind_of
 from mosic_core.report.formats import percent
-from mosic_core.rule.rule import Rule
 from mosic_core.rule.applying.walk import walk
+from mosic_core.rule.rule import Rule
 from pages.shared import show
 
 _PER_ROW = 4

@@ -13,10 +13,10 @@ from mosic_core.cohort.build import build_cohort
 from mosic_core.errors import InputError
 from mosic_core.experiments.reference import rhc
 from mosic_core.reading.reader import read_table
+from mosic_core.rule.applying.walk import walk
 from mosic_core.rule.rule import parse_rule
 from mosic_core.rule.sql.query import rule_sql
 from mosic_core.rule.tree import splits
-from mosic_core.rule.applying.walk import walk
 from mosic_core.settings import Reading, Roles, ScoreSettings, SearchSettings
 from mosic_core.study import Study
 from tests.reading.variants import sample_cohort, variants

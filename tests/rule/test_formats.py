@@ -46,7 +46,7 @@ def test_the_words_name_each_column_once_and_say_where_missing_values_go(drawn):
 
 
 def test_the_text_has_the_exclusion_the_gate_and_the_simulated_label(drawn):
-    for part in ("(gcs < 4)", "between 1% and 99%", "SIMULATED", "not treatment advice"):
+    for part in ("gcs below 4 are excluded", "between 1% and 99%", "SIMULATED", "not treatment advice"):
         assert part in rule_text(drawn)
 
 

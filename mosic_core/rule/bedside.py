@@ -1,0 +1,173 @@
+"""The overlap gate reads every covariate. Here a few readable clauses are sought that can stand in for it."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mosic_core.cohort.design import CategoryColumn, Column
+from mosic_core.common.arrays import Floats, Mask
+from mosic_core.limits.parser import quote_column, quote_text
+from mosic_core.reading.values.meanings import number_label
+from mosic_core.rule.clauses import Bedside, clear_of
+from mosic_core.rule.gate import Gate
+from mosic_core.rule.rule import Rule
+
+MOST_OUTSIDE = 0.02  # of the bedside rule's members may be outside the gate
+MOST_COLUMNS = 10
+_AIM = 0.01  # well inside, so that the promise holds in new patients too
+_MOST_CLAUSES, _MOST_TESTS, _BEAM = 3, 3, 6
+_COSTS = (2.0, 0.7, 0.25, 0.08)  # of turning away a member inside the gate, where one outside it gains 1
+_CANDIDATE_COLUMNS, _CANDIDATE_CATEGORIES = 16, 12
+_CUTS = (0.01, 0.03, 0.06, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.94, 0.97, 0.99)
+_ENOUGH_ROWS = 4000
+
+
+def fit_bedside(
+    rule: Rule,
+    frame: pd.DataFrame,
+    gate_logit: Floats,
+    fewest: int,
+    keeps_limits: Callable[[Mask], bool],
+    allowed: Collection[str] | None = None,
+) -> Rule:
+    """The rule with its bedside form, if it has one on these training rows. Its exact members do not change.
+
+    The bedside form has at least `fewest` members and keeps the limits, wherever the exact rule does. Its own clauses
+    ask only about the `allowed` columns.
+    """
+    rule = rule.model_copy(update={"bedside": None})
+    if rule.gate is None or not rule.gate.weights:
+        return rule
+    ungated = rule.model_copy(update={"gate": None}).membership(frame).in_subgroup
+    inside = rule.gate.passes(gate_logit)
+    fewest = max(min(fewest, int((ungated & inside).sum())), 1)
+    limits_bind = keeps_limits(ungated & inside)
+    best: Bedside | None = None
+    for clauses in _proposals(rule, rule.gate, frame, ungated, inside, fewest, allowed):
+        members = ungated & clear_of(clauses, frame)
+        if members.sum() < fewest:
+            continue
+        outside = float((~inside[members]).mean())
+        is_better = outside <= MOST_OUTSIDE if best is None else outside < best.outside_gate
+        if is_better and (not limits_bind or keeps_limits(members)):
+            best = Bedside(clauses=clauses, outside_gate=outside)
+            if outside <= _AIM:
+                break
+    return rule.model_copy(update={"bedside": best})
+
+
+@dataclass(frozen=True, eq=False)
+class _Tests:
+    """Simple conditions, and which members meet each."""
+
+    texts: list[str]
+    columns: list[str]
+    met: Floats  # [test, member]: 0 or 1
+
+
+def _proposals(
+    rule: Rule,
+    gate: Gate,
+    frame: pd.DataFrame,
+    members: Mask,
+    inside: Mask,
+    fewest: int,
+    allowed: Collection[str] | None,
+) -> Iterator[tuple[str, ...]]:
+    """Sets of clauses, the shortest first."""
+    yield ()
+    rows = np.flatnonzero(members)
+    if inside[rows].all():
+        return
+    spare = 1 - fewest / len(rows)
+    if len(rows) > _ENOUGH_ROWS:
+        rows = np.random.default_rng(0).choice(rows, _ENOUGH_ROWS, replace=False)
+    sample = frame.iloc[rows]
+    tests = _tests(sample, _influential(rule.columns, gate, sample, allowed))
+    if not tests.texts:
+        return
+    paths = [_clauses(tests, ~inside[rows], cost, spare * len(rows), set(rule.asked_columns)) for cost in _COSTS]
+    for _ in range(_MOST_CLAUSES):
+        yield from dict.fromkeys(clauses for path in paths if (clauses := next(path, None)))
+
+
+def _influential(
+    columns: Sequence[Column], gate: Gate, frame: pd.DataFrame, allowed: Collection[str] | None
+) -> list[Column]:
+    """The columns that move the log-odds of treatment most among these rows."""
+    weights, spreads = iter(gate.weights), {}
+    for column in columns:
+        own = [next(weights) for _ in range(column.width)]
+        if allowed is None or column.name in allowed:
+            features = column.features(column.values(frame[column.name]))
+            spreads[column] = np.std(sum(weight * feature for weight, feature in zip(own, features, strict=True)))
+    return sorted(spreads, key=lambda column: -spreads[column])[:_CANDIDATE_COLUMNS]
+
+
+def _tests(frame: pd.DataFrame, columns: Sequence[Column]) -> _Tests:
+    found = [(text, column.name, met) for column in columns for text, met in _tests_of(column, frame[column.name])]
+    found = [(text, name, met) for text, name, met in found if met.any() and not met.all()]
+    met = np.array([met for _, _, met in found], dtype=np.float32)
+    return _Tests([text for text, _, _ in found], [name for _, name, _ in found], met)
+
+
+def _tests_of(column: Column, given: pd.Series) -> Iterator[tuple[str, Mask]]:
+    name, missing = quote_column(column.name), given.isna().to_numpy()
+    if isinstance(column, CategoryColumn):
+        codes = given.cat.codes.to_numpy()
+        counts = np.bincount(codes[~missing])
+        for code in np.argsort(-counts, kind="stable")[:_CANDIDATE_CATEGORIES]:
+            label = quote_text(given.cat.categories[code])
+            yield f"{name} == {label}", codes == code
+            if counts[code] and np.count_nonzero(counts) > 2:
+                yield f"{name} != {label}", (codes != code) & ~missing
+    elif not missing.all():
+        values = given.to_numpy(dtype=float)
+        # Two digits of the column's spread: 65 for a pressure, 7.35 for a pH.
+        digits = 1 - int(np.floor(np.log10(3 * column.scale)))
+        for cut in np.unique(np.quantile(values[~missing], _CUTS, method="nearest").round(digits)):
+            yield f"{name} <= {number_label(cut)}", values <= cut
+            yield f"{name} > {number_label(cut)}", values > cut
+    yield f"{name} is missing", missing
+
+
+def _clauses(tests: _Tests, outside: Mask, cost: float, spare: float, asked: set[str]) -> Iterator[tuple[str, ...]]:
+    """One more clause each time, which together turn away no more than `spare` members."""
+    gain = np.where(outside, 1, -cost).astype(np.float32)
+    remaining = np.ones(len(outside), dtype=np.float32)
+    clauses: tuple[str, ...] = ()
+    while chosen := _best_clause(tests, gain, remaining, spare, asked):
+        removed = remaining * tests.met[chosen].prod(axis=0)
+        remaining, spare = remaining - removed, spare - removed.sum()
+        asked = asked | {tests.columns[test] for test in chosen}
+        clauses += (" and ".join(tests.texts[test] for test in chosen),)
+        yield clauses
+
+
+def _best_clause(tests: _Tests, gain: Floats, remaining: Floats, spare: float, asked: set[str]) -> list[int]:
+    """A beam search over tests joined by "and". Each test must earn one patient, which keeps chance out."""
+    best: list[int] = []
+    most, room = 0.0, max(MOST_COLUMNS, len(asked))
+    beam: list[list[int]] = [[]]
+    names = np.array(tests.columns)
+    for length in range(1, _MOST_TESTS + 1):
+        covered = np.array([remaining * tests.met[chosen].prod(axis=0) for chosen in beam])
+        sizes, gains = covered @ tests.met.T, (covered * gain) @ tests.met.T - length
+        # A wide clause may yet be narrowed, so the beam forgives it half of those whom it wrongly turns away.
+        promise = gains + (covered * np.maximum(gain, 0)) @ tests.met.T
+        for place, chosen in enumerate(beam):
+            used = asked | set(names[chosen])
+            if len(used) >= room:
+                unknown = ~np.isin(names, list(used))
+                gains[place, unknown] = promise[place, unknown] = -np.inf
+        gains[sizes > spare] = -np.inf
+        place, test = divmod(int(gains.argmax()), len(names))
+        if gains[place, test] > most:
+            best, most = [*beam[place], test], float(gains[place, test])
+        leading = [divmod(int(at), len(names)) for at in np.argsort(-promise, axis=None, kind="stable")[:_BEAM]]
+        beam = [[*beam[place], test] for place, test in leading if np.isfinite(promise[place, test])]
+        if not beam:
+            break
+    return best
