@@ -4,6 +4,7 @@ from mosic_core.common.phrases import counted
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.overview import Overview
 from mosic_core.report import formats, wording
+from mosic_core.rule.limit_words import limit_in_words
 from mosic_core.settings import SearchSettings
 
 _OUTCOME_MODELS = {"dragonnet": "Dragonnet", "boosting": "gradient boosting", "linear": "a regularised linear model"}
@@ -79,7 +80,8 @@ def _scores(overview: Overview) -> list[str]:
 def _search(overview: Overview, findings: Findings) -> list[str]:
     settings, scoring = findings.run.tuned, overview.scoring
     denoised = settings.denoise and scoring.cross_fit and not scoring.as_published
-    required = [f"a size of at least {formats.number(100 * settings.min_size)}% of patients", *settings.limits]
+    limits = [f"“{limit_in_words(text, overview.question.glossary)}”" for text in settings.limits]
+    required = [f"a size of at least {formats.number(100 * settings.min_size)}% of patients", *limits]
     if settings.alpha and not _randomised(overview):
         required.insert(1, f"a propensity score between {settings.alpha:g} and {1 - settings.alpha:g}")
     tuned = ", tuned by five-fold cross-validation on the training set" if findings.run.settings.tune else ""

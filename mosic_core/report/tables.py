@@ -1,18 +1,23 @@
 """Results as tables of plain text, ready to show."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import pandas as pd
 
-from mosic_core.evidence.description.table_one import Count, Spread, TableOne
+from mosic_core.evidence.description.table_one import Characteristic, Count, Spread, TableOne
 from mosic_core.evidence.estimates import Effects
 from mosic_core.evidence.overview import Overview, Question
 from mosic_core.evidence.run import Run
 from mosic_core.evidence.subgroup.leaves import LeafEvidence
 from mosic_core.evidence.subgroup.risks import GroupRisks, Risks
+from mosic_core.reading.glossary import Glossary
 from mosic_core.report import formats, wording
+from mosic_core.report.flow import split_steps, steps_to_analysis
+from mosic_core.rule.limit_words import limit_in_words
 from mosic_core.search.prices import Price
 
+INDENT = "\u2003"  # begins a cell that belongs under the row above
 GROUPS = {"subgroup": "Subgroup", "rest": "The rest", "everyone": "Everyone"}
 
 
@@ -59,6 +64,15 @@ def risks_table(risks: GroupRisks, question: Question) -> pd.DataFrame:
     return pd.DataFrame({"Measure (95% CI)": measures, **{GROUPS[name]: cells(group) for name, group in risks}})
 
 
+def outcomes_table(risks: GroupRisks, effects: Effects, question: Question) -> pd.DataFrame:
+    """The risks with their difference, for a document in which no other table gives it."""
+    table = risks_table(risks, question)
+    difference = [f"Difference, {formats.unit(question)}"]
+    difference += [formats.interval(getattr(effects, name), question) for name in GROUPS]
+    rows = table.to_numpy().tolist()
+    return pd.DataFrame([*rows[:2], difference, *rows[2:]], columns=table.columns)
+
+
 def limits_table(run: Run, question: Question, prices: Sequence[Price] = ()) -> pd.DataFrame:
     """The size, then each limit against its bound."""
     enough = "met" if run.train.size >= run.settings.min_size else "broken"
@@ -68,46 +82,70 @@ def limits_table(run: Run, question: Question, prices: Sequence[Price] = ()) -> 
     costs = {price.text: price for price in prices}
     for trained, held_out in zip(run.train.limits, run.holdout.limits, strict=True):
         cost = wording.price(costs[trained.text], trained, question) if trained.text in costs else ""
-        rows.append((trained.text, wording.limit_result(trained), wording.limit_result(held_out), cost))
+        name = limit_in_words(trained.text, question.glossary)
+        rows.append((name, wording.limit_result(trained), wording.limit_result(held_out), cost))
     table = pd.DataFrame(rows, columns=["Limit", "Training patients", "Held-out patients", "Price"])
     return table if prices else table.drop(columns="Price")
 
 
-def characteristics(table: TableOne) -> pd.DataFrame:
-    """Table 1: median (quartiles) or count (share of the known), missing values, and the standardised difference."""
+def characteristics(table: TableOne, glossary: Glossary | None = None) -> pd.DataFrame:
+    """Table 1 with rows that each stand alone, so that they can be sorted."""
+    glossary = glossary or Glossary()
+    rows = [
+        (
+            glossary.heading(row.column) if row.level is None else f"{glossary.label(row.column)} = {row.level}",
+            *_summaries(row),
+            _missing(row),
+            _difference(row),
+        )
+        for row in table.rows
+    ]
+    return pd.DataFrame(rows, columns=_table_one_headings(table))
+
+
+def baseline_table(table: TableOne, glossary: Glossary) -> pd.DataFrame:
+    """Table 1 as journals set it: categories under their heading, and one row for a yes or no."""
+    rows = []
+    for column, group in groupby(table.rows, lambda row: row.column):
+        levels = list(group)
+        if sorted(str(row.level).casefold() for row in levels) in (["no", "yes"], ["false", "true"]):
+            levels = [row for row in levels if str(row.level).casefold() in ("yes", "true")]
+        elif len(levels) > 1 or levels[0].level not in (None, "1"):
+            rows.append((glossary.heading(column), "", "", _missing(levels[0]), ""))
+            rows += [(f"{INDENT}{row.level}", *_summaries(row), "", _difference(row)) for row in levels]
+            continue
+        rows.append((glossary.heading(column), *_summaries(levels[0]), _missing(levels[0]), _difference(levels[0])))
+    return pd.DataFrame(rows, columns=_table_one_headings(table))
+
+
+def flow_table(overview: Overview, run: Run) -> pd.DataFrame:
+    """From the source to the subgroup."""
+    rows = []
+    for step in (*steps_to_analysis(overview), *split_steps(run)):
+        rows += [(f"{INDENT}Left out: {each.title}", f"{each.rows:,}", each.detail) for each in step.lost if each.title]
+        rows.append((step.title, f"{step.rows:,}", step.detail))
+    return pd.DataFrame(rows, columns=["Step", "Rows", "Of which"])
+
+
+def _table_one_headings(table: TableOne) -> list[str]:
+    groups = [f"{title} (n\u00a0=\u00a0{size:,})" for title, size in zip(table.titles, table.sizes, strict=True)]
+    return ["Characteristic", *groups, "Missing", "SMD"]
+
+
+def _summaries(row: Characteristic) -> list[str]:
+    """Median (quartiles), or count (share of the known), in each group."""
 
     def cell(summary: Spread | Count | None) -> str:
         if isinstance(summary, Spread):
             return "{} ({} to {})".format(*(formats.number(value) for _, value in summary))
         return "–" if summary is None else f"{summary.count:,} ({formats.percent(summary.share)})"
 
-    rows = [
-        (
-            row.column if row.level is None else f"{row.column} = {row.level}",
-            *map(cell, row.groups),
-            "{:,} / {:,}".format(*row.missing) if any(row.missing) else "",
-            "–" if row.difference is None else f"{row.difference:.2f}",
-        )
-        for row in table.rows
-    ]
-    groups = [f"{title} (n = {size:,})" for title, size in zip(table.titles, table.sizes, strict=True)]
-    return pd.DataFrame(rows, columns=["Characteristic", *groups, "Missing", "SMD"])
+    return [cell(summary) for summary in row.groups]
 
 
-def flow_table(overview: Overview, run: Run) -> pd.DataFrame:
-    """From the rows read to the subgroup."""
+def _missing(row: Characteristic) -> str:
+    return "{:,} / {:,}".format(*row.missing) if any(row.missing) else ""
 
-    def arms(counts: Sequence[tuple[str, int]]) -> str:
-        return "; ".join(f"{arm}: {count:,}" for arm, count in counts)
 
-    rows = [("Read from the file", overview.rows_read, "")]
-    rows += [(f"Dropped: {s.reason}", sum(s.by_arm.values()), arms(list(s.by_arm.items()))) for s in overview.dropped]
-    used = arms(list(zip((overview.question.treated, overview.question.control), overview.by_arm.sizes, strict=True)))
-    repeats = f"; from {overview.patients:,} patients" if overview.patients < overview.rows_used else ""
-    rows.append(("Analysed", overview.rows_used, used + repeats))
-    for title, part in (("Used to find the rule", run.train), ("Held out to check it", run.holdout)):
-        gated = f"; {part.gated_out:,} more meet the criteria but fail the overlap gate" if part.gated_out else ""
-        rows.append((title, part.rows, f"{part.members:,} in the subgroup{gated}"))
-    return pd.DataFrame(
-        [(step, f"{count:,}", more) for step, count, more in rows], columns=["Step", "Rows", "Of which"]
-    )
+def _difference(row: Characteristic) -> str:
+    return "–" if row.difference is None else f"{row.difference:.2f}"

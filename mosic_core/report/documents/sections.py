@@ -1,0 +1,159 @@
+"""The parts of which the report and the manuscript are made. They see only summaries, never a patient's row."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from mosic_core.common.phrases import counted
+from mosic_core.evidence.findings import Findings
+from mosic_core.evidence.overview import Overview
+from mosic_core.report import formats, methods, tables, wording
+from mosic_core.report.documents.blocks import Block, Heading, Items, Paragraph, Table
+from mosic_core.report.printed.catalogue import plates
+from mosic_core.report.stamp import Stamp
+from mosic_core.rule import words
+from mosic_core.rule.limit_words import limit_in_words
+
+_TABLE_ONE = (
+    "Values are median (quartiles) or count (share of the known values); a yes-or-no or 0/1 column counts its yeses "
+    "or 1s. Missing values are counted in each group. SMD, absolute standardised mean difference, before weighting."
+)
+
+
+class Sections:
+    def __init__(self, overview: Overview, findings: Findings) -> None:
+        self.overview, self.findings = overview, findings
+        self.question, self.run = overview.question, findings.run
+        self.stamp = Stamp.of(overview, findings)
+        self.plates = plates(overview, findings, self.stamp)
+
+    @property
+    def subtitle(self) -> str:
+        return f"{self.stamp.cohort}: {wording.comparing(self.question)}."
+
+    def headline(self) -> Iterator[Block]:
+        yield self.stamp.answer
+        yield Paragraph(" ".join([*self.stamp.cautions, self.stamp.origin]))
+        yield Items(wording.warnings(self.overview, self.findings), "warnings")
+
+    def questions(self, level: int) -> Iterator[Block]:
+        yield Heading("Does this subgroup benefit?", level)
+        yield from self._rule()
+        yield from self._subgroup()
+        yield Heading("What could have fooled us?", level)
+        yield from self._checks()
+        yield from self._stability(level)
+        yield from self._second_cohorts(level)
+
+    def patients(self) -> Iterator[Block]:
+        overview, (treated, untreated) = self.overview, self.overview.by_arm.sizes
+        rows = "record" if overview.patients < overview.rows_used else "patient"
+        read, used = counted(overview.rows_read, "record"), counted(overview.rows_used, rows)
+        lead = f"Of {read}, we analysed {overview.rows_used:,}" if overview.dropped else f"We analysed all {used}"
+        yield Paragraph(
+            f"{lead}: {treated:,} treated and {untreated:,} not. The subgroup held {self.run.train.members:,} of the "
+            f"{self.run.train.rows:,} in the training set ({formats.percent(self.run.train.size)}) and "
+            f"{self.run.holdout.members:,} of the {self.run.holdout.rows:,} held out "
+            f"({formats.percent(self.run.holdout.size)})."
+        )
+        yield from self._plate("flow")
+        by_arm = tables.baseline_table(overview.by_arm, self.question.glossary)
+        yield Table("Baseline characteristics by arm", by_arm, _TABLE_ONE)
+
+    def methods(self) -> Iterator[Block]:
+        yield Heading("Methods")
+        yield Paragraph(methods.methods_paragraph(self.overview, self.findings))
+
+    def limitations(self) -> Iterator[Block]:
+        yield Heading("Limitations")
+        yield Items(methods.limitations(self.overview, self.findings))
+
+    def supplement(self) -> Iterator[Block]:
+        overview, glossary = self.overview, self.question.glossary
+        yield Heading("Supplement")
+        yield Table("The flow of patients in numbers", tables.flow_table(overview, self.run))
+        against_rest = tables.baseline_table(self.findings.evidence.against_rest, glossary)
+        yield Table("The held-out subgroup against the rest", against_rest, _TABLE_ONE)
+        if overview.left_out:
+            rows = [(glossary.label(name), reason) for name, reason in overview.left_out.items()]
+            yield Table("Columns that were not adjusted for", pd.DataFrame(rows, columns=["Column", "Reason"]))
+        yield from self._plate("importance")
+        yield from self._plate("search")
+        yield Table("To reproduce this", self._settings(), "Settings and columns have their names in study.toml.")
+
+    def _rule(self) -> Iterator[Block]:
+        run, question, alternatives = self.run, self.question, words.criteria_lines(self.run.rule)
+        yield wording.benefit_verdict(run.holdout.effects, question, self.findings.adjusted)
+        yield Paragraph(f"A patient is in the subgroup with{' any one of' * (len(alternatives) > 1)}:")
+        yield Items(alternatives, "numbers" if len(alternatives) > 1 else "bullets")
+        yield Paragraph(" ".join([*words.clause_sentences(run.rule), words.columns_sentence(run.rule)]))
+        yield from self._plate("tree")
+        yield Table("The size and the limits", tables.limits_table(run, question, self.findings.prices))
+
+    def _subgroup(self) -> Iterator[Block]:
+        evidence, adjusted = self.findings.evidence, self.findings.adjusted
+        differs = wording.differs_verdict(self.run.holdout.effects, self.question, adjusted)
+        yield Paragraph(f"Does it differ from the rest? {differs}")
+        bootstrap = [wording.bootstrap(evidence.bootstrap)] if evidence.bootstrap else []
+        yield Paragraph(" ".join([wording.looks(adjusted), *bootstrap]))
+        yield from self._plate("effects")
+        outcomes = tables.outcomes_table(evidence.risks, self.run.holdout.effects, self.question)
+        yield Table("Outcomes in the held-out patients", outcomes, _ADJUSTED)
+        yield from self._plate("effect-by-size")
+
+    def _checks(self) -> Iterator[Block]:
+        evidence = self.findings.evidence
+        if evidence.risks.subgroup and evidence.risks.subgroup.e_values:
+            yield Paragraph(wording.e_values(evidence.risks.subgroup.e_values))
+        if evidence.balance:
+            yield Paragraph(f"{wording.balance(evidence.balance)} {wording.outside(evidence.balance)}")
+        yield from self._plate("balance")
+        yield from self._plate("overlap")
+
+    def _stability(self, level: int) -> Iterator[Block]:
+        seeds, resamples = self.findings.seeds, self.findings.resamples
+        if seeds and resamples:
+            yield Heading("Would it be found again?", level)
+            said = wording.stability(seeds, "with other seeds"), wording.stability(resamples, "on resampled patients")
+            yield Paragraph(" ".join(said))
+            yield from self._plate("stability")
+
+    def _second_cohorts(self, level: int) -> Iterator[Block]:
+        for second in self.findings.validations:
+            fared, name = second.performance, wording.cohort_name(second.question)
+            yield Heading(f"In a second cohort: {name}", level)
+            yield wording.answer(fared, second.question)
+            yield Items(list(second.warnings), "warnings")
+            glossary = self.question.glossary
+            limits = (f"{limit_in_words(each.text, glossary)}: {wording.limit_result(each)}" for each in fared.limits)
+            yield Items([f"{fared.members:,} of its {fared.rows:,} rows are in the subgroup.", *limits])
+            yield Table(f"Outcomes in {name}", tables.outcomes_table(second.risks, fared.effects, second.question))
+
+    def _plate(self, name: str) -> Iterator[Block]:
+        if name in self.plates:
+            yield self.plates[name]
+
+    def _settings(self) -> pd.DataFrame:
+        def shown(value: Any) -> str:
+            return f"[{', '.join(map(shown, value))}]" if isinstance(value, tuple) else str(value)
+
+        overview, listed_elsewhere = self.overview, ("attrition", "columns", "dictionary")
+        rows = {
+            group.capitalize(): "; ".join(
+                f"{name} = {shown(value)}"
+                for name, value in fields
+                if value not in (None, ()) and name not in listed_elsewhere
+            )
+            or "defaults"
+            for group, fields in overview.settings(self.run.settings)
+        }
+        rows["Covariates"] = ", ".join(overview.covariates)
+        rows["Data (SHA-256)"] = overview.fingerprint
+        rows["Versions"] = ", ".join(f"{name} {version}" for name, version in overview.versions.items())
+        return pd.DataFrame(rows.items(), columns=["Part", "As used"])
+
+
+_ADJUSTED = (
+    "Adjusted estimates, had all of the group been treated or none. Intervals do not allow for other rules tried."
+)
