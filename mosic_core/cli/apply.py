@@ -21,7 +21,9 @@ def apply(
     """Say which patients of a file are in a rule's subgroup."""
     from mosic_core.outputs.spreadsheet import to_csv
     from mosic_core.outputs.writing import write_file
+    from mosic_core.rule.applying.cautions import how_applied
     from mosic_core.rule.rule import load_rule
+    from mosic_core.rule.words import evidence_sentence
     from mosic_core.settings import Reading
 
     rule_file, cohort, out = (path.expanduser() for path in (rule_file, cohort, out))
@@ -35,3 +37,5 @@ def apply(
     write_file(out, to_csv(members), inputs=[rule_file, cohort])
     chosen = members["in_subgroup"]
     say(f"{chosen.sum():,} of {len(chosen):,} rows ({chosen.mean():.1%}) are in the subgroup. The list is in {out}.")
+    for sentence in (*how_applied(rule, table), evidence_sentence(rule)):
+        say(sentence)

@@ -150,6 +150,12 @@ def _settled(formula: _Formula, possible: _Possible) -> _Formula:
     if (not formula.all_needed) in parts:
         return not formula.all_needed
     unsettled = tuple(part for part in parts if not isinstance(part, bool))
+    # Tests of one column may settle it between them, as "x < 5 or x is missing" can.
+    join, demands = np.all if formula.all_needed else np.any, [part for part in unsettled if isinstance(part, _Demand)]
+    for name in {demand.question.column for demand in demands}:
+        together = join([demand.satisfied for demand in demands if demand.question.column == name], axis=0)
+        if (together[possible[name]] != formula.all_needed).all():
+            return not formula.all_needed
     return replace(formula, parts=unsettled) if unsettled else formula.all_needed
 
 

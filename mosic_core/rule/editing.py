@@ -1,14 +1,12 @@
 """Changing a tree by hand, and writing it as a condition so that it can be judged as the user's own subgroup."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeAlias
 
-from mosic_core.cohort.design import CategoryColumn, Column
+from mosic_core.cohort.design import CategoryColumn, Column, NumberColumn
 from mosic_core.limits.parser import quote_column, quote_text
 from mosic_core.reading.values.meanings import number_label
-from mosic_core.rule.tree import Leaf, Node, Split
-
-Place: TypeAlias = tuple[bool, ...]  # the answers that lead from the root to a node
+from mosic_core.rule.tree import Leaf, Node, Place, Split
 
 
 def questions(node: Node, place: Place = ()) -> Iterator[tuple[Place, Split]]:
@@ -24,6 +22,15 @@ def edited(node: Node, edit: Callable[[Place, Split], Node], place: Place = ()) 
         return node
     yes, no = (edited(node.branch(answer), edit, (*place, answer)) for answer in (True, False))
     return edit(place, node.but(yes=yes, no=no))
+
+
+def rounded(threshold: float, column: NumberColumn) -> float:
+    """To the nearest 1, 5, 10, 50 and so on that is at most half the column's spread."""
+    power = math.floor(math.log10(column.scale / 2))
+    step = 5 if 5 * 10.0**power <= column.scale / 2 else 1
+    if power < 0 and threshold.is_integer():
+        return threshold
+    return float(f"{round(threshold / (step * 10.0**power)) * step}e{power}")
 
 
 def condition_of(root: Node, columns: Sequence[Column]) -> str:

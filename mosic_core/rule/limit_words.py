@@ -7,7 +7,7 @@ from mosic_core.reading.glossary import Glossary
 from mosic_core.reading.values.meanings import number_label
 
 _RELATIONS = {"<": "below {}", "<=": "{} or less", ">": "above {}", ">=": "{} or more"}
-_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 
 def limit_in_words(limit: Limit | str, glossary: Glossary) -> str:
@@ -32,6 +32,12 @@ def condition_in_words(condition: Condition | str, glossary: Glossary) -> str:
     return _said(parse_condition(condition) if isinstance(condition, str) else condition, glossary, True, None)
 
 
+def amount_in_words(column: str, number: float, glossary: Glossary) -> str:
+    """Such as "65 mmHg", or "2 (Mild)" on a labelled scale."""
+    amount, label = glossary.with_unit(column, number_label(number)), glossary.value_label(column, number)
+    return f"{amount} ({label})" if label else amount
+
+
 def _said(condition: Condition, glossary: Glossary, holds: bool, within: str | None) -> str:
     if isinstance(condition, Not):
         return _said(condition.part, glossary, not holds, within)
@@ -43,8 +49,8 @@ def _said(condition: Condition, glossary: Glossary, holds: bool, within: str | N
     if isinstance(condition, IsMissing):
         return f"{label} {'missing' if holds else 'recorded'}"
     if isinstance(condition, Compare):
-        relation = _RELATIONS[condition.relation if holds else _OPPOSITES[condition.relation]]
-        return f"{label} {relation.format(glossary.with_unit(name, number_label(condition.number)))}"
+        relation = _RELATIONS[condition.relation if holds else OPPOSITES[condition.relation]]
+        return f"{label} {relation.format(amount_in_words(name, condition.number, glossary))}"
     values = [
         value.text if value.number is None else glossary.with_unit(name, value.text) for value in condition.values
     ]

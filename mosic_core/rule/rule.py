@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError, model_validator
 
-from mosic_core.cohort.design import CategoryColumn, Column, values_of
+from mosic_core.cohort.design import Column, values_of
 from mosic_core.common.arrays import Mask
 from mosic_core.errors import InputError
+from mosic_core.limits.conditions import Condition
 from mosic_core.limits.limit import Limit, measure
 from mosic_core.limits.parser import parse_condition, parse_limit
-from mosic_core.reading.reader import missing_codes_by_column, read_table
-from mosic_core.reading.table import Kind, Table, label_key
+from mosic_core.reading.reader import missing_codes_by_column
+from mosic_core.reading.table import Kind, Table
 from mosic_core.rule.applying.profiles import Profile
 from mosic_core.rule.clauses import Bedside, OverlapClause, check_kinds, clear_of, columns_in
 from mosic_core.rule.context import Context, RuleEvidence
@@ -80,6 +81,10 @@ class Rule(Frozen):
         return [parse_limit(text) for text in self.exclusions]
 
     @property
+    def exclusion_conditions(self) -> list[Condition]:
+        return [limit.subject for limit in self.exclusion_limits if not isinstance(limit.subject, str)]
+
+    @property
     def needs(self) -> dict[str, Kind]:
         """Every column that the rule can read. The exact gate takes them all."""
         every_covariate = self.gate is not None and bool(self.gate.weights)
@@ -91,7 +96,8 @@ class Rule(Frozen):
     def asked_columns(self) -> tuple[str, ...]:
         """The columns of the criteria and the clauses, which leaves out those that only the gate reads."""
         asked = self.criteria.uses(self.columns) | columns_in(self.overlap_conditions(bedside=True))
-        return tuple(name for name in self.needs if name in asked or name in dict(self.exclusion_columns))
+        asked |= dict(self.exclusion_columns).keys()
+        return tuple(name for name in self.needs if name in asked)
 
     @property
     def stands_alone(self) -> bool:
@@ -123,39 +129,33 @@ class Rule(Frozen):
         return missing_codes_by_column(self.missing_codes, [name])[name]
 
     def apply(self, cohort: str | Path | pd.DataFrame) -> pd.DataFrame:
-        """`row`, `meets_criteria`, `in_overlap` and `in_subgroup` for every row of a file or DataFrame."""
+        """`row`, `meets_criteria`, `in_overlap` and `in_subgroup` for every row of a file or DataFrame.
+
+        Its `attrs["rule"]` is "exact", or "bedside" if a column of the overlap gate was absent, which is warned of.
+        """
+        from mosic_core.rule.applying.cautions import overlap_used
+
         table = self.read(cohort)
-        for text in self.cautions(table):
+        bedside = self.is_bedside_for(table.frame)
+        for text in [*self.cautions(table), *[overlap_used(self, table.frame) or ""] * bedside]:
             warnings.warn(text, stacklevel=2)
-        return self.membership(table.frame).to_frame()
+        members = self.membership(table.frame).to_frame()
+        members.attrs["rule"] = "bedside" if bedside else "exact"
+        return members
 
     def read(
         self, source: str | Path | bytes | pd.DataFrame, reading: Reading | None = None, name: str | None = None
     ) -> Table:
         """Read new patients as the rule's own cohort was read."""
-        reading = reading or Reading()
-        reading = reading.but(missing=tuple(dict.fromkeys(self.missing_codes + reading.missing)))
-        table = read_table(source, reading, name=name, kinds=self.needs)
-        if absent := [f"“{column}”" for column in self.needs if column not in table.frame]:
-            raise InputError(
-                f"The rule needs {', '.join(absent[:10])}{' and more' if len(absent) > 10 else ''}, which the file "
-                "lacks. Add or rename the columns; single values may be left empty."
-            )
-        return table
+        from mosic_core.rule.applying.new_patients import read_patients
+
+        return read_patients(self, source, reading or Reading(), name)
 
     def cautions(self, table: Table) -> list[str]:
         """What is doubtful in the columns that the rule reads."""
-        needs = self.needs
-        cautions = [note.text for note in table.notes if note.level != "info" and note.column in (None, *needs)]
-        for column in self.columns:
-            if isinstance(column, CategoryColumn) and column.name in needs:
-                given, known = table.frame[column.name], {label_key(label) for label in column.categories}
-                if new := [label for label in given.cat.categories if label_key(label) not in known]:
-                    cautions.append(
-                        f"“{column.name}” has categories that the rule never saw ({', '.join(new[:5])}) in "
-                        f"{given.isin(new).sum():,} rows. They are treated as missing; check their spelling."
-                    )
-        return cautions
+        from mosic_core.rule.applying.cautions import cautions_for
+
+        return cautions_for(self, table)
 
     def membership(self, frame: pd.DataFrame, bedside: bool = False) -> Membership:
         """For a frame that has been read, as in a Table or a Cohort. `bedside` leaves the exact gate unused."""

@@ -60,6 +60,7 @@ class Split(Frozen):
 
 Node: TypeAlias = Leaf | Split
 Path: TypeAlias = tuple[tuple[Split, bool], ...]  # each question on the way down, with its answer
+Place: TypeAlias = tuple[bool, ...]  # those answers alone
 Split.model_rebuild()
 IN, OUT = Leaf(score=1), Leaf(score=0)
 

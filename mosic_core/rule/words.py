@@ -9,7 +9,7 @@ from mosic_core.reading.glossary import Glossary
 from mosic_core.reading.values.meanings import number_label
 from mosic_core.rule.clauses import OverlapClause
 from mosic_core.rule.criteria import Tree
-from mosic_core.rule.limit_words import condition_in_words, limit_in_words
+from mosic_core.rule.limit_words import amount_in_words, condition_in_words, limit_in_words
 from mosic_core.rule.rule import Rule
 from mosic_core.rule.tree import Path, Split, paths
 
@@ -54,8 +54,8 @@ def clause_sentences(rule: Rule, bedside: bool = False) -> list[str]:
     """Who is outside the rule whatever the criteria say. With `bedside`, the gate gives way to its stand-ins."""
     glossary = rule.context.glossary
     sentences = [
-        f"Patients with {condition_in_words(limit.subject, glossary)} are excluded; an unknown answer excludes too."
-        for limit in rule.exclusion_limits
+        f"Patients with {condition_in_words(condition, glossary)} are excluded; an unknown answer excludes too."
+        for condition in rule.exclusion_conditions
     ]
     sentences += [overlap_sentence(clause, glossary) for clause in rule.overlap_clauses]
     if bedside and rule.bedside:
@@ -190,7 +190,7 @@ def _known_numbers(steps: _Steps, rule: Rule) -> str | None:
         named.append((0.0, 1.0))
 
     def said(numbers: Sequence[float]) -> str:
-        return _one_of([glossary.with_unit(name, number_label(number)) for number in numbers])
+        return _one_of([amount_in_words(name, number, glossary) for number in numbers])
 
     label = glossary.label(name)
     if named:

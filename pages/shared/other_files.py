@@ -2,8 +2,11 @@
 
 import streamlit as st
 
+from mosic_core.common.phrases import listed
 from mosic_core.errors import InputError
+from mosic_core.outputs.spreadsheet import to_csv
 from mosic_core.reading.table import Table
+from mosic_core.rule.applying.cautions import how_applied
 from mosic_core.rule.rule import Rule
 from pages.shared import show
 from pages.shared.reading_form import reading_options
@@ -26,3 +29,21 @@ def other_file(label: str, slot: str, rule: Rule) -> Table | None:
     except InputError as error:
         show.problem(str(error))
         return None
+
+
+def score_file(rule: Rule) -> None:
+    """Upload a list of patients, and download who is in the subgroup."""
+    show.aside(f"The file needs {listed(rule.rule_columns, 10) or 'no particular column'}; no treatment or outcome.")
+    table = other_file("Patients to score", "list", rule)
+    if table is None:
+        return
+    cautions, members = workspace().remember(
+        "list scored", (table, rule), lambda: (rule.cautions(table), rule.membership(table.frame).to_frame())
+    )
+    show.warnings(cautions)
+    show.text(f"{members['in_subgroup'].sum():,} of {len(members):,} patients are in the subgroup.")
+    for sentence in how_applied(rule, table):
+        show.aside(sentence)
+    st.download_button(
+        "members.csv", lambda: to_csv(members), "members.csv", "text/csv", icon=":material/download:", on_click="ignore"
+    )

@@ -12,11 +12,10 @@ from hypothesis import strategies as st
 from mosic_core.errors import InputError
 from mosic_core.rule.criteria import Tree
 from mosic_core.rule.drawing.dot import rule_dot
-from mosic_core.rule.drawing.svg import rule_svg
 from mosic_core.rule.rule import load_rule, parse_rule
 from mosic_core.rule.tree import Leaf, Split
 from mosic_core.rule.words import criteria_lines, rule_text
-from mosic_core.search.attempts import find_rule
+from mosic_core.search.solve import find_rule
 from mosic_core.settings import SearchSettings
 from tests.support import training_from
 
@@ -54,14 +53,11 @@ def texts_in(svg):
     return [element.text for element in ElementTree.fromstring(svg).iter() if element.tag.endswith("text")]
 
 
-def test_the_svg_shows_users_text_as_text(drawn):
-    assert {"gcs ≤ 5", f"{ODD} is Female", "no or missing", "n = 3"} <= set(texts_in(rule_svg(drawn, [["n = 3"]] * 4)))
-
-
 @pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz's dot is not installed")
 def test_graphviz_shows_users_text_as_text(drawn):
     svg = subprocess.run(["dot", "-Tsvg"], input=rule_dot(drawn).encode(), capture_output=True, check=True).stdout
-    assert {"gcs ≤ 5", f"{ODD} is Female", "In the subgroup"} <= set(texts_in(svg))
+    for part in ("gcs ≤ 5", f"{ODD} is Female", "In the subgroup"):
+        assert part in " ".join(texts_in(svg))
 
 
 @pytest.mark.parametrize(

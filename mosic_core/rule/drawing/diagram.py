@@ -1,5 +1,6 @@
-"""A tree as boxes and arrows, from which both the DOT and the SVG drawing are made."""
+"""A tree as boxes and arrows, from which the DOT and the printed figure are made."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,10 +11,10 @@ from mosic_core.errors import InputError
 from mosic_core.rule.criteria import Tree
 from mosic_core.rule.rule import Rule
 from mosic_core.rule.tree import Leaf, Node
-from mosic_core.rule.words import answer_label, further_conditions, question
+from mosic_core.rule.words import answer_label, clause_sentences, question, stamp
 
 Captions = Sequence[Sequence[str]] | None  # extra lines for each leaf, in the order of `paths`
-QUESTION_WIDTH = 22  # characters
+QUESTION_WIDTH = 18  # characters
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,11 @@ def boxes(rule: Rule, captions: Captions) -> Box:
 
 
 def footnotes(rule: Rule) -> list[str]:
-    notes = [f"Also required: {condition}." for condition in further_conditions(rule)]
-    notes += ["Simulated data: no real patients."] * rule.context.simulated
-    return [line for note in notes for line in textwrap.wrap(note, 100)]
+    return [line for note in (*clause_sentences(rule), *stamp(rule)) for line in textwrap.wrap(note, 100)]
 
 
 def _wrapped(text: str) -> tuple[str, ...]:
-    # A threshold stays on one line with its sign.
-    lines = textwrap.wrap(text.replace("≤ ", "≤\0"), QUESTION_WIDTH, break_long_words=False, break_on_hyphens=False)
+    # A threshold stays on one line with its sign and its unit.
+    joined = re.sub(r"[≤<] \S+( \S+)?$", lambda amount: amount[0].replace(" ", "\0"), text)
+    lines = textwrap.wrap(joined, QUESTION_WIDTH, break_long_words=False, break_on_hyphens=False)
     return tuple(line.replace("\0", " ") for line in lines)

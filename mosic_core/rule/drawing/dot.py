@@ -1,37 +1,67 @@
 """A tree in Graphviz's DOT language. It runs left to right, which keeps a deep tree legible."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import graphviz
 
 from mosic_core.common import palette
 from mosic_core.rule.drawing.diagram import Box, Captions, boxes, footnotes
 from mosic_core.rule.rule import Rule
+from mosic_core.rule.tree import Place
 
 
-def rule_dot(rule: Rule, captions: Captions = None, notes: bool = True) -> str:
-    """Without `notes`, the gate and the exclusions are left for the caller to state."""
+def rule_dot(
+    rule: Rule,
+    captions: Captions = None,
+    notes: bool = True,
+    tentative: bool = False,
+    highlight: Collection[Place] = (),
+    taken: Place | None = None,
+) -> str:
+    """Without `notes`, the evidence and the clauses are left for the caller to state.
+
+    A `tentative` tree is dashed and pale, as is one whose notes say that it lacks support. The questions at `highlight`
+    get an amber border. With the leaf that one patient has `taken`, all else fades.
+    """
+    tentative = tentative or (notes and not (rule.evidence and rule.evidence.supported))
     font = {"fontname": "Helvetica", "fontcolor": palette.INK}
+    style = "rounded,filled,dashed" if tentative else "rounded,filled"
     graph = graphviz.Digraph(
         "rule",
-        graph_attr={"rankdir": "LR", "nodesep": "0.12", "ranksep": "0.12", "bgcolor": "transparent", **font},
-        node_attr={"shape": "box", "style": "rounded,filled", "fontsize": "12", "margin": "0.08,0.05", **font},
-        edge_attr={"arrowsize": "0.6", "color": palette.REST, "fontsize": "10", **font, "fontcolor": palette.MUTED},
+        graph_attr={"rankdir": "LR", "nodesep": "0.06", "ranksep": "0.06", "bgcolor": "transparent", **font},
+        node_attr={"shape": "box", "style": style, "fontsize": "9", "margin": "0.06,0.025", "height": "0.25", **font},
+        edge_attr={"arrowsize": "0.5", "color": palette.REST, "fontsize": "8", **font, "fontcolor": palette.MUTED},
     )
-    graph.attr(label=_text(footnotes(rule) if notes else ()), fontsize="10", fontcolor=palette.MUTED, ordering="out")
+    graph.attr(label=_text(footnotes(rule) if notes else ()), fontsize="8", fontcolor=palette.MUTED, ordering="out")
 
     # Leaves are wide. In a column of their own, they do not push the questions apart.
     leaves = graphviz.Digraph(graph_attr={"rank": "same"})
 
-    def draw(box: Box, name: str) -> None:
-        graph.node(name, _text(box.lines), fillcolor=box.fill, color=box.border)
+    def on_the_way(place: Place) -> dict[str, str]:
+        if taken is None:
+            return {}
+        if taken[: len(place)] == place:
+            return {"penwidth": "2", "color": palette.INK, "fontcolor": palette.INK}
+        return {"color": palette.GRID, "fontcolor": palette.REST, "fillcolor": "#FFFFFF"}
+
+    def draw(box: Box, place: Place) -> str:
+        name = "n" + "".join(str(int(not answer)) for answer in place)
+        look = {"fillcolor": box.fill, "color": box.border}
+        if tentative and box.branches:
+            look |= {"color": palette.MUTED, "fontcolor": palette.MUTED}
+        if place in highlight and box.branches:
+            look |= {"color": palette.COMPARISON, "penwidth": "2.5"}
+        graph.node(name, _text(box.lines), **look | on_the_way(place))
         if not box.branches:
             leaves.node(name)
-        for number, (answer, below) in enumerate(box.branches):
-            draw(below, f"{name}{number}")
-            graph.edge(name, f"{name}{number}", _text(answer.split(" ", 1)))
+        for answer, (label, below) in zip((True, False), box.branches, strict=False):
+            edge = on_the_way((*place, answer))
+            edge.pop("fillcolor", None)
+            words = _text(label.replace(" missing", "\nmissing").splitlines())
+            graph.edge(name, draw(below, (*place, answer)), words, **edge)
+        return name
 
-    draw(boxes(rule, captions), "n")
+    draw(boxes(rule, captions), ())
     graph.subgraph(leaves)
     return str(graph.source)
 
