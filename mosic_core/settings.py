@@ -115,6 +115,7 @@ class Roles(Frozen):
     negative_control: str | None = None
     where: str | None = None
     censored: tuple[str, ...] = ()  # outcome codes that only end follow-up
+    last_seen: str | None = None  # a second time column, for the rows in which `time` is blank
     blank_is_no: tuple[str, ...] = ()  # the treatment, outcome or negative control, if a blank there means no
     repeats: Literal["auto", "combine", "keep"] = "auto"  # what to do with rows that seem to be one patient's
     attrition: tuple[AttritionStep, ...] = ()

@@ -38,6 +38,7 @@ _TEXTS = (
     "outcome",
     "patient_id",
     "time",
+    "last_seen",
     "sheet",
     "site",
     "weights",

@@ -35,6 +35,7 @@ def fit(
     keep: Annotated[list[str] | None, flag("A,B,...", "Use these although they look like IDs or dates.")] = None,
     patient_id: Annotated[str | None, flag("COL", "The patient ID, if patients have several rows.")] = None,
     time: Annotated[str | None, flag("COL", "The follow-up time of a time-to-event outcome.")] = None,
+    last_seen: Annotated[str | None, flag("COL", "The follow-up time where --time is blank.")] = None,
     horizon: Annotated[float | None, flag("T", "With --time, the outcome is the event by this time.")] = None,
     competing: Annotated[
         list[str] | None, flag("VALUE", "An outcome code that rules the event out. Repeat it.")

@@ -4,14 +4,16 @@ There are two forms. *Values* have one column per covariate: the number itself, 
 for what is missing or was never seen. The *design* is what models take: imputed, scaled and one-hot.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
 
+from mosic_core.cohort.pooling import pool
 from mosic_core.common.arrays import Floats
+from mosic_core.reading.capacity import MAX_CATEGORIES
 from mosic_core.reading.table import kind_of, label_key
 from mosic_core.settings import Frozen
 
@@ -47,11 +49,16 @@ class CategoryColumn(Frozen):
     categories: tuple[str, ...]
     shares: tuple[float, ...]  # a missing value counts as the average patient's
     flag_missing: bool
+    # Where rare codes are pooled, a value that is no category goes by how it begins, and failing that into `other`.
+    families: tuple[tuple[str, str], ...] = ()  # each beginning, in lower case, with its category; the longest first
+    other: str | None = None
 
     @model_validator(mode="after")
-    def _one_share_each(self) -> Self:
+    def _parts_agree(self) -> Self:
         if len(self.shares) != len(self.categories):
             raise ValueError("each category needs one share")
+        if not {*(category for _, category in self.families), self.other} <= {*self.categories, None}:
+            raise ValueError("each pool must be a category")
         return self
 
     @property
@@ -59,9 +66,17 @@ class CategoryColumn(Frozen):
         return len(self.categories) + self.flag_missing
 
     def values(self, column: pd.Series) -> Floats:
-        position = {label_key(label): index for index, label in enumerate(self.categories)}
-        lookup = np.array([*(position.get(label_key(label), np.nan) for label in column.cat.categories), np.nan])
-        return lookup[column.cat.codes.to_numpy()]
+        position = {label: index for index, label in enumerate(self.categories)}
+        lookup = [np.nan if label is None else position[label] for label in self.categories_of(column.cat.categories)]
+        return np.array([*lookup, np.nan])[column.cat.codes.to_numpy()]
+
+    def categories_of(self, labels: Iterable[str]) -> list[str | None]:
+        """The category that each raw value counts as; None if it was never seen and nothing is pooled."""
+        known = {label_key(label): label for label in self.categories}
+        return [
+            known.get(key) or next((family for start, family in self.families if key.startswith(start)), self.other)
+            for key in map(label_key, labels)
+        ]
 
     def features(self, values: Floats) -> Iterator[Floats]:
         missing = np.isnan(values)
@@ -99,12 +114,31 @@ def _number(column: pd.Series) -> NumberColumn:
 def _category(column: pd.Series) -> CategoryColumn:
     counts = column.value_counts(sort=False)
     counts = counts[counts > 0]
-    return CategoryColumn(
+    plain = CategoryColumn(
         name=str(column.name),
         categories=tuple(counts.index),
         shares=tuple(counts / counts.sum()),
         flag_missing=bool(column.isna().any()),
     )
+    if len(counts) <= MAX_CATEGORIES:
+        return plain
+    pools = pool(dict(zip(plain.categories, counts.tolist(), strict=True)))
+    shares = dict.fromkeys(pools.categories, 0.0)
+    described = plain.but(
+        categories=tuple(shares), shares=tuple(shares.values()), families=pools.families, other=pools.other
+    )
+    for category, share in zip(described.categories_of(plain.categories), plain.shares, strict=True):
+        shares[category or pools.other] += share
+    return described.but(shares=tuple(shares.values()))
+
+
+def pooled(column: pd.Series) -> pd.Series:
+    """For a table or a picture: the column with at most a hundred categories."""
+    if kind_of(column) == "number" or len(column.cat.categories) <= MAX_CATEGORIES:
+        return column
+    described = _category(column)
+    codes = np.nan_to_num(described.values(column), nan=-1).astype(int)
+    return pd.Series(pd.Categorical.from_codes(codes, pd.Index(described.categories)), column.index, name=column.name)
 
 
 def values_of(frame: pd.DataFrame, columns: Sequence[Column]) -> Floats:
