@@ -1,1 +1,1 @@
-"""From raw ICU tables and a protocol to a cohort file."""
+"""From the raw tables of MIMIC-IV or eICU to a cohort. Start at `build.py`."""

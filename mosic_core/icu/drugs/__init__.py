@@ -1,0 +1,1 @@
+"""From orders and administrations to who was treated."""

@@ -1,0 +1,1 @@
+"""The raw tables: finding them, and one adapter for each source."""
