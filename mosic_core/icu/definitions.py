@@ -6,6 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
+from pydantic import Field
+
 from mosic_core.settings import Frozen
 
 ColumnType = Literal["id", "number", "time", "text"]
@@ -68,7 +70,7 @@ class RawTable(Frozen):
     needed_for: str
     columns: dict[str, ColumnType]
     without: str | None = None
-    without_column: dict[str, str] = {}
+    without_column: dict[str, str] = Field(default_factory=dict)
     only_for_sepsis: bool = False
 
 
@@ -77,7 +79,7 @@ class Item(Frozen):
     codes: tuple[int, ...] | tuple[str, ...]
     unit: str = ""
     coded: bool = False
-    texts: dict[int, tuple[str, ...]] = {}
+    texts: dict[int, tuple[str, ...]] = Field(default_factory=dict)
 
 
 class Source(Frozen):

@@ -43,6 +43,7 @@ Word = Annotated[str, Field(pattern=r"\w")]
 class Eligibility(Frozen):
     min_age: float = Field(ge=0, le=89)
     first_stay: bool
+    with_orders: bool  # or the untreated would include those whose orders were not recorded
     sepsis: bool
     sepsis_by: Hour = Field(ge=0)
     antibiotics_from: Hour
@@ -81,6 +82,7 @@ class Covariates(Frozen):
     diagnoses: Literal["before", "this admission"]
     intubated_gcs: IntubatedGcs
     venous_lactate: bool
+    sofa: Literal["vincent", "mimic-code"]
     columns: tuple[str, ...] = Field(min_length=1)
 
     @field_validator("columns")

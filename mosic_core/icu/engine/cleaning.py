@@ -40,7 +40,7 @@ def _count_faults(work: Extraction) -> None:
         if fault is None:
             continue
         problem = {
-            "unit": f"in the unknown unit {quoted(unit)}" if unit else "with no unit",
+            "unit": f"in a unit that cannot be converted ({quoted(unit)})" if unit else "with no unit",
             "range": "outside the plausible {:g} to {:g}".format(*concept.range),
         }.get(fault, f"with {fault}")
         fate = "scored as the lowest dose" if concept.infusion and fault != "no readable time" else "left out"

@@ -37,7 +37,10 @@ def measure_covariates(work: Extraction) -> None:
             SELECT stay_id, greatest(sum(volume), 0)::DOUBLE AS urine FROM urine WHERE hour <= $closes GROUP BY ALL
         ),
         earned AS (
-            SELECT stay_id, organ, points FROM points WHERE hour <= $closes AND coalesce(until, hour) >= $opens
+            -- mimic-code's first-day score gives nothing for a ventilated patient's ratio of 200 to 399.
+            SELECT stay_id, organ,
+                if($as_mimic_code AND concept = 'ratio_ventilated' AND points < 3, 0, points) AS points
+            FROM points WHERE hour <= $closes AND coalesce(until, hour) >= $opens
             UNION ALL  -- the thresholds are for a whole day's urine
             SELECT stay_id, 'renal', urine_points(urine * 24 / $closes) FROM volumes WHERE $closes >= 24
         ),
@@ -56,6 +59,7 @@ def measure_covariates(work: Extraction) -> None:
         LEFT JOIN sepsis USING (stay_id)""",
         opens=opens,
         closes=closes,
+        as_mimic_code=work.protocol.covariates.sofa == "mimic-code",
     )
 
 

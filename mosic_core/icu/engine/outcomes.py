@@ -26,7 +26,7 @@ def measure_outcomes(work: Extraction) -> None:
         recording AS (SELECT DISTINCT hospital FROM ventilation JOIN stays USING (stay_id))
         SELECT stay_id, died::INT AS death, (died AND coalesce(died_in_hospital, false))::INT AS hospital_death,
             CASE WHEN died THEN 0 WHEN NOT died AND hospital IN (FROM recording)
-                THEN round(($ends - coalesce(ventilated, 0)::DOUBLE) / 24, 2) END AS vent_free_days,
+                THEN round(greatest($ends - coalesce(ventilated, 0)::DOUBLE, 0) / 24, 2) END AS vent_free_days,
             CASE WHEN died THEN 0 WHEN NOT died
                 THEN round(greatest($ends - in_icu::DOUBLE, 0) / 24, 2) END AS icu_free_days
         FROM fates LEFT JOIN support USING (stay_id) LEFT JOIN later_stays USING (stay_id)""",

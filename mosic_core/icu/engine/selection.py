@@ -58,7 +58,8 @@ def _criteria(protocol: Protocol) -> Iterator[tuple[str, str, bool]]:
         yield "First ICU stay of the hospital admission", "is_first", True
     if rules.min_age:
         yield f"Aged {rules.min_age:g} or over", f"age >= {rules.min_age}", True
-    yield "With medication orders on record", "has_orders", False  # or the untreated would include the unrecorded
+    if rules.with_orders:
+        yield "With medication orders on record", "has_orders", False
     if rules.sepsis:
         yield f"Sepsis-3 by hour {rules.sepsis_by:g}", "has_sepsis", True
     if rules.no_earlier_sepsis:
@@ -75,7 +76,7 @@ def _criteria(protocol: Protocol) -> Iterator[tuple[str, str, bool]]:
 def _check_hospitals(work: Extraction) -> None:
     """Hospitals differ in which tables they fill."""
     for what, rows, effect in (
-        ("medication orders", "orders", "their stays are left out"),
+        ("medication orders", "orders", "their treatments are not seen"),
         ("laboratory values", "events WHERE concept IN ('creatinine', 'platelets')", "their SOFA is too low"),
         ("ventilation", "ventilation", "their ventilation-free days are missing"),
     ):

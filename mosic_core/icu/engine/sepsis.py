@@ -24,7 +24,7 @@ def find_sepsis(work: Extraction) -> None:
 
 
 def _suspicions(work: Extraction) -> None:
-    """An antibiotic within 72 hours after a culture, or within 24 before. Suspicion dates from the first of the two."""
+    """An antibiotic within 72 hours after a culture, or within 24 before. Suspicion dates from the first of them."""
     work.db.run(
         """
         CREATE TABLE suspicions AS
@@ -32,9 +32,9 @@ def _suspicions(work: Extraction) -> None:
             SELECT DISTINCT stay_id, hour AS started FROM known_orders JOIN stays USING (stay_id)
             WHERE is_antibiotic AND NOT cancelled AND hour >= $earliest AND hour < icu_end
         )
-        SELECT stay_id, least(started, hour) AS suspected, min(greatest(started, hour)) AS confirmed
+        SELECT stay_id, min(least(started, hour)) AS suspected, min(greatest(started, hour)) AS confirmed
         FROM antibiotics JOIN infection_signs USING (stay_id)
-        WHERE started BETWEEN hour - 24 AND until + 72 GROUP BY ALL
+        WHERE started BETWEEN hour - 24 AND until + 72 GROUP BY stay_id, started
         UNION SELECT stay_id, hour, hour FROM infection_signs WHERE suffices""",
         earliest=work.protocol.eligibility.antibiotics_from,
     )

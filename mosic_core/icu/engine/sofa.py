@@ -30,7 +30,7 @@ def define_sofa(work: Extraction) -> None:
     )
     work.db.run(f"""
         CREATE VIEW points AS
-        SELECT stay_id, hour, until, CASE concept {organ} END AS organ, CASE {points} ELSE 0 END AS points
+        SELECT stay_id, hour, until, concept, CASE concept {organ} END AS organ, CASE {points} ELSE 0 END AS points
         FROM events WHERE organ NOT NULL;
         CREATE VIEW urine AS
         SELECT stay_id, hour, exact(CASE WHEN concept = 'irrigant' THEN -value ELSE value END) AS volume

@@ -52,8 +52,9 @@ def _long(work: Extraction, table: str, minute: str, item: str, entry: str, unit
         chart(
             work,
             table,
-            f"""SELECT patientunitstayid AS stay_id, {minute} / 60 AS hour, NULL::DOUBLE AS until, lower({item}) AS item,
-                try_cast({entry} AS DOUBLE) AS value, {entry}::VARCHAR AS text, {unit}::VARCHAR AS unit
+            f"""SELECT patientunitstayid AS stay_id, {minute} / 60 AS hour, NULL::DOUBLE AS until,
+                lower({item}) AS item, try_cast({entry} AS DOUBLE) AS value, {entry}::VARCHAR AS text,
+                {unit}::VARCHAR AS unit
             FROM raw_{table} {rest}""",
         )
 
@@ -126,7 +127,9 @@ def _drugs(work: Extraction) -> None:
                 coalesce(patientweight, weight) AS weight
             FROM raw_infusionDrug JOIN stays ON stay_id = patientunitstayid WHERE drugrate > 0""")
     db.run(
-        "INSERT INTO administrations SELECT stay_id, hour, NULL, name, true, false FROM infusions WHERE hour <= $closes",
+        """
+        INSERT INTO administrations BY NAME
+        SELECT stay_id, hour, name, true AS was_given, false AS is_full_record FROM infusions WHERE hour <= $closes""",
         closes=closes,
     )
     # The unit is the last thing in the name, in brackets, if it is anywhere.
@@ -149,10 +152,12 @@ def _diagnoses(work: Extraction) -> None:
             """
             INSERT INTO infection_signs
             SELECT DISTINCT patientunitstayid, minute / 60, minute / 60, regexp_matches(problem, $sepsis) FROM (
-                SELECT patientunitstayid, diagnosisoffset AS minute, lower(diagnosisstring) AS problem FROM raw_diagnosis
+                SELECT patientunitstayid, diagnosisoffset AS minute, lower(diagnosisstring) AS problem
+                FROM raw_diagnosis
                 UNION ALL SELECT patientunitstayid, 0, lower(apacheadmissiondx) FROM patient
             ) WHERE regexp_matches(problem, $sepsis || '|' || $infection) AND NOT regexp_matches(problem, $other)
-            UNION SELECT patientunitstayid, culturetakenoffset / 60, culturetakenoffset / 60, false FROM raw_microLab""",
+            UNION SELECT patientunitstayid, culturetakenoffset / 60, culturetakenoffset / 60, false
+            FROM raw_microLab""",
             sepsis=facts["sepsis"],
             infection=facts["infection"],
             other=facts["not_infection"],

@@ -1,6 +1,7 @@
 """The adapter for MIMIC-IV."""
 
 from mosic_core.icu.database import literals
+from mosic_core.icu.definitions import concepts
 from mosic_core.icu.extraction import Extraction
 from mosic_core.icu.sources.charting import chart, settle_stays
 
@@ -92,21 +93,30 @@ def _laboratory(work: Extraction) -> None:
             specimen=source.facts["specimen_item"],
             opens=min(covariates.window[0], -24),
         )
-    arterial_only = ["pao2"] if covariates.venous_lactate else ["pao2", "lactate"]
-    gases = f"item IN ({literals(source.codes('labevents', *arterial_only))})"
-    typed = """labs LEFT JOIN (
-        SELECT specimen_id, bool_and(specimen = $arterial) AS is_arterial FROM labs WHERE specimen NOT NULL GROUP BY ALL
-    ) USING (specimen_id)"""
-    chart(
-        work,
-        "labevents",
-        f"""SELECT stay_id, hour, NULL::DOUBLE AS until, item, valuenum AS value, '' AS text, valueuom AS unit
-        FROM {typed} WHERE NOT ({gases} AND is_arterial IS false)""",
+    db.run(
+        """
+        CREATE OR REPLACE TABLE labs AS FROM labs LEFT JOIN (
+            SELECT specimen_id, bool_and(specimen = $arterial) AS is_arterial FROM labs
+            WHERE specimen NOT NULL GROUP BY ALL
+        ) USING (specimen_id)""",
         arterial=source.facts["arterial"],
     )
-    untyped = db.count(f"{typed} WHERE {gases} AND is_arterial IS NULL", arterial=source.facts["arterial"])
-    work.checks.count(untyped, "Blood gas results with no specimen type, taken as arterial")
+    for concept in ["pao2"] if covariates.venous_lactate else ["pao2", "lactate"]:
+        _keep_arterial(work, concept)
+    columns = "NULL::DOUBLE AS until, item, valuenum AS value, '' AS text, valueuom AS unit"
+    chart(work, "labevents", f"SELECT stay_id, hour, {columns} FROM labs")
     db.run("DROP TABLE labs")
+
+
+def _keep_arterial(work: Extraction, concept: str) -> None:
+    results = f"labs WHERE item IN ({literals(work.source.codes('labevents', concept))})"
+    label = concepts()[concept].label
+    untyped = work.db.count(f"{results} AND is_arterial IS NULL")
+    if untyped == work.db.count(results):
+        work.checks.count(untyped, f"No {label} result has a specimen type, so all are taken as arterial", warn=True)
+    else:
+        work.checks.count(untyped, f"Results of {label} with no specimen type, left out as not known to be arterial")
+        work.db.run(f"DELETE FROM {results} AND is_arterial IS NOT true")
 
 
 def _drugs(work: Extraction) -> None:
