@@ -16,10 +16,10 @@ from mosic_core.rule.rule import Rule
 
 MOST_OUTSIDE = 0.02  # of the bedside rule's members may be outside the gate
 MOST_COLUMNS = 10
-_AIM = 0.01  # well inside, so that the promise holds in new patients too
-_MOST_CLAUSES, _MOST_TESTS, _BEAM = 3, 3, 6
-_COSTS = (2.0, 0.7, 0.25, 0.08)  # of turning away a member inside the gate, where one outside it gains 1
-_CANDIDATE_COLUMNS, _CANDIDATE_CATEGORIES = 16, 12
+_AIM = 0.01  # well inside, since clauses do better on the rows that chose them than on new ones
+_MOST_CLAUSES, _MOST_TESTS, _BEAM = 3, 3, 3
+_COSTS = (1.5, 0.4, 0.1)  # of turning away a member inside the gate, where one outside it gains 1
+_CANDIDATE_COLUMNS, _CANDIDATE_CATEGORIES = 12, 12
 _CUTS = (0.01, 0.03, 0.06, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.94, 0.97, 0.99)
 _ENOUGH_ROWS = 4000
 
@@ -50,8 +50,7 @@ def fit_bedside(
         if members.sum() < fewest:
             continue
         outside = float((~inside[members]).mean())
-        is_better = outside <= MOST_OUTSIDE if best is None else outside < best.outside_gate
-        if is_better and (not limits_bind or keeps_limits(members)):
+        if outside <= (_AIM if clauses else MOST_OUTSIDE) and (not limits_bind or keeps_limits(members)):
             best = Bedside(clauses=clauses, outside_gate=outside)
             if outside <= _AIM:
                 break
@@ -65,6 +64,7 @@ class _Tests:
     texts: list[str]
     columns: list[str]
     met: Floats  # [test, member]: 0 or 1
+    outside: Mask  # the members whom the gate turns away
 
 
 def _proposals(
@@ -85,10 +85,10 @@ def _proposals(
     if len(rows) > _ENOUGH_ROWS:
         rows = np.random.default_rng(0).choice(rows, _ENOUGH_ROWS, replace=False)
     sample = frame.iloc[rows]
-    tests = _tests(sample, _influential(rule.columns, gate, sample, allowed))
+    tests = _tests(sample, _influential(rule.columns, gate, sample, allowed), ~inside[rows])
     if not tests.texts:
         return
-    paths = [_clauses(tests, ~inside[rows], cost, spare * len(rows), set(rule.asked_columns)) for cost in _COSTS]
+    paths = [_clauses(tests, cost, spare * len(rows), set(rule.asked_columns)) for cost in _COSTS]
     for _ in range(_MOST_CLAUSES):
         yield from dict.fromkeys(clauses for path in paths if (clauses := next(path, None)))
 
@@ -106,11 +106,11 @@ def _influential(
     return sorted(spreads, key=lambda column: -spreads[column])[:_CANDIDATE_COLUMNS]
 
 
-def _tests(frame: pd.DataFrame, columns: Sequence[Column]) -> _Tests:
+def _tests(frame: pd.DataFrame, columns: Sequence[Column], outside: Mask) -> _Tests:
     found = [(text, column.name, met) for column in columns for text, met in _tests_of(column, frame[column.name])]
     found = [(text, name, met) for text, name, met in found if met.any() and not met.all()]
     met = np.array([met for _, _, met in found], dtype=np.float32)
-    return _Tests([text for text, _, _ in found], [name for _, name, _ in found], met)
+    return _Tests([text for text, _, _ in found], [name for _, name, _ in found], met, outside)
 
 
 def _tests_of(column: Column, given: pd.Series) -> Iterator[tuple[str, Mask]]:
@@ -133,40 +133,38 @@ def _tests_of(column: Column, given: pd.Series) -> Iterator[tuple[str, Mask]]:
     yield f"{name} is missing", missing
 
 
-def _clauses(tests: _Tests, outside: Mask, cost: float, spare: float, asked: set[str]) -> Iterator[tuple[str, ...]]:
-    """One more clause each time, which together turn away no more than `spare` members."""
-    gain = np.where(outside, 1, -cost).astype(np.float32)
-    remaining = np.ones(len(outside), dtype=np.float32)
+def _clauses(tests: _Tests, cost: float, spare: float, asked: set[str]) -> Iterator[tuple[str, ...]]:
+    """One more clause each time, which together turn away no more than `spare` members. Empty while far off."""
+    remaining = np.ones(len(tests.outside), dtype=np.float32)
     clauses: tuple[str, ...] = ()
-    while chosen := _best_clause(tests, gain, remaining, spare, asked):
+    while chosen := _best_clause(tests, cost, remaining, spare, asked):
         removed = remaining * tests.met[chosen].prod(axis=0)
         remaining, spare = remaining - removed, spare - removed.sum()
         asked = asked | {tests.columns[test] for test in chosen}
         clauses += (" and ".join(tests.texts[test] for test in chosen),)
-        yield clauses
+        yield clauses if remaining[tests.outside].sum() <= MOST_OUTSIDE * remaining.sum() else ()
 
 
-def _best_clause(tests: _Tests, gain: Floats, remaining: Floats, spare: float, asked: set[str]) -> list[int]:
+def _best_clause(tests: _Tests, cost: float, remaining: Floats, spare: float, asked: set[str]) -> list[int]:
     """A beam search over tests joined by "and". Each test must earn one patient, which keeps chance out."""
     best: list[int] = []
     most, room = 0.0, max(MOST_COLUMNS, len(asked))
     beam: list[list[int]] = [[]]
-    names = np.array(tests.columns)
     for length in range(1, _MOST_TESTS + 1):
         covered = np.array([remaining * tests.met[chosen].prod(axis=0) for chosen in beam])
-        sizes, gains = covered @ tests.met.T, (covered * gain) @ tests.met.T - length
+        sizes, caught = covered @ tests.met.T, covered[:, tests.outside] @ tests.met[:, tests.outside].T
+        gains = caught - cost * (sizes - caught) - length
         # A wide clause may yet be narrowed, so the beam forgives it half of those whom it wrongly turns away.
-        promise = gains + (covered * np.maximum(gain, 0)) @ tests.met.T
+        promise = gains + caught
         for place, chosen in enumerate(beam):
-            used = asked | set(names[chosen])
-            if len(used) >= room:
-                unknown = ~np.isin(names, list(used))
-                gains[place, unknown] = promise[place, unknown] = -np.inf
+            if len(used := asked | {tests.columns[test] for test in chosen}) >= room:
+                barred = [name not in used for name in tests.columns]
+                gains[place, barred] = promise[place, barred] = -np.inf
         gains[sizes > spare] = -np.inf
-        place, test = divmod(int(gains.argmax()), len(names))
+        place, test = divmod(int(gains.argmax()), len(tests.texts))
         if gains[place, test] > most:
             best, most = [*beam[place], test], float(gains[place, test])
-        leading = [divmod(int(at), len(names)) for at in np.argsort(-promise, axis=None, kind="stable")[:_BEAM]]
+        leading = [divmod(int(at), len(tests.texts)) for at in np.argsort(-promise, axis=None, kind="stable")[:_BEAM]]
         beam = [[*beam[place], test] for place, test in leading if np.isfinite(promise[place, test])]
         if not beam:
             break
