@@ -10,7 +10,7 @@ from mosic_core.common.phrases import counted, listed, quoted
 from mosic_core.errors import InputError
 from mosic_core.reading.capacity import check_shape
 from mosic_core.reading.formats import r_data, workbook
-from mosic_core.reading.formats import typed as typed_formats
+from mosic_core.reading.formats import statistical as typed_formats
 from mosic_core.reading.formats.delimited import read_delimited
 from mosic_core.reading.names import find_name, unique_names
 from mosic_core.reading.raw import RawTable

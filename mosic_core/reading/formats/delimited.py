@@ -17,7 +17,7 @@ from mosic_core.errors import InputError
 from mosic_core.reading.capacity import check_shape
 from mosic_core.reading.formats.dialect import SEPARATOR_NAMES, Dialect, find_dialect
 from mosic_core.reading.formats.text_encodings import to_utf8
-from mosic_core.reading.layout import HEAD_ROWS, data_rows, filled, find_header
+from mosic_core.reading.layout.header import HEAD_ROWS, data_rows, filled, find_header
 from mosic_core.reading.raw import RawColumn, RawTable
 from mosic_core.reading.table import Note
 

@@ -11,7 +11,7 @@ import pandas as pd
 from mosic_core.common.phrases import quoted
 from mosic_core.errors import InputError
 from mosic_core.reading.capacity import MAX_CELLS, check_shape
-from mosic_core.reading.layout import HEAD_ROWS, data_rows, find_header
+from mosic_core.reading.layout.header import HEAD_ROWS, data_rows, find_header
 from mosic_core.reading.names import choose_sheet
 from mosic_core.reading.raw import RawColumn, RawTable
 from mosic_core.reading.table import Note
