@@ -10,6 +10,8 @@ class Term(Frozen):
     label: str | None = None
     unit: str | None = None
     values: tuple[tuple[str, str], ...] = ()  # each code with its label
+    source: str | None = None  # the file's column, if this is one of the two numbers in its cells, as in "120/80"
+    part: int = 0  # which of the two
 
 
 class Glossary(Frozen):

@@ -8,6 +8,7 @@ from mosic_core.common.spelling import did_you_mean
 from mosic_core.errors import InputError
 from mosic_core.reading.table import Note, label_key
 from mosic_core.reading.values.meanings import tidy
+from mosic_core.settings import Fix, OpenQuestion
 
 
 def unique_names(titles: Sequence[str]) -> tuple[list[str], list[Note]]:
@@ -29,12 +30,13 @@ def unique_names(titles: Sequence[str]) -> tuple[list[str], list[Note]]:
             f"{quoted(name)}: check which you mean.",
             "warning",
             name,
+            "name",
         )
         for name, title in names.items()
         if title and name != title
     ]
     if unnamed := [name for name, title in names.items() if not title]:
-        notes.append(Note(f"Named {counted(len(unnamed), 'column')} that had no name: {listed(unnamed)}."))
+        notes.append(Note(f"Named {counted(len(unnamed), 'column')} that had no name: {listed(unnamed)}.", kind="name"))
     return list(names), notes
 
 
@@ -58,7 +60,10 @@ def choose_sheet(names: Sequence[str], wanted: str | None, what: str) -> str:
     if wanted is None:
         if len(names) == 1:
             return names[0]
-        raise InputError(f"The file has several {what}s with data: {listed(names, 20)}. Choose one (--sheet).")
+        fixes = (Fix(label=f"Read {quoted(name)}", setting="sheet", value=name) for name in names)
+        raise OpenQuestion(
+            f"The file has several {what}s with data: {listed(names, 20)}. Choose one (--sheet).", *fixes
+        )
     if (name := wanted if wanted in names else find_name(wanted, names)) is None:
         raise InputError(f"The file has no {what} {quoted(wanted)}. Choose one of {listed(names, 20)} (--sheet).")
     return name

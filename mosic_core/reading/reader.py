@@ -1,7 +1,9 @@
 """The one reader: any supported file or DataFrame becomes a Table, or an InputError says why not."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,74 +11,101 @@ import pandas as pd
 from mosic_core.common.phrases import counted, listed, quoted
 from mosic_core.errors import InputError
 from mosic_core.reading.capacity import check_shape
-from mosic_core.reading.formats import r_data, workbook
-from mosic_core.reading.formats import statistical as typed_formats
-from mosic_core.reading.formats.delimited import read_delimited
-from mosic_core.reading.names import find_name, unique_names
+from mosic_core.reading.columns.account import Account, Column
+from mosic_core.reading.columns.column_reader import read_column
+from mosic_core.reading.dictionary import with_dictionary
+from mosic_core.reading.fingerprint import fingerprint
+from mosic_core.reading.formats.any_file import list_sheets, read_file
+from mosic_core.reading.formats.frames import read_frame
+from mosic_core.reading.glossary import Glossary
+from mosic_core.reading.instructions import Instructions, missing_codes_by_column, settings_by_column
+from mosic_core.reading.names import find_column, unique_names
 from mosic_core.reading.raw import RawTable
-from mosic_core.reading.sources import bare_name, damage_reported, load, sas_with_catalogue
+from mosic_core.reading.sources import bare_name, memory_reported
 from mosic_core.reading.table import Kind, Note, Table, kind_of
 from mosic_core.reading.values.cells import is_blank, text_sample
-from mosic_core.reading.values.columns import ColumnReader
 from mosic_core.reading.values.meanings import tidy
 from mosic_core.reading.values.numerals import Convention
 from mosic_core.settings import Reading
 
+__all__ = ["list_sheets", "missing_codes_by_column", "read_as_saved", "read_table", "relabel"]
+
+Source = str | Path | bytes | pd.DataFrame
 _WORK_IT_OUT = Reading()
 
 
 def read_table(
-    source: str | Path | bytes | pd.DataFrame,
+    source: Source,
     reading: Reading = _WORK_IT_OUT,
     *,
     name: str | None = None,
     kinds: Mapping[str, Kind] | None = None,
+    glossary: Glossary | None = None,
+    categories: Mapping[str, Collection[str]] | None = None,
 ) -> Table:
     """Read a path, the bytes of an upload called `name`, or a DataFrame. Nothing is written to disk.
 
-    The columns in `kinds` are read as that kind whatever they look like, as a saved rule needs.
+    The rest is what a saved rule knows. The columns in `kinds` are read as that kind whatever they look like, with
+    the units and codes of `glossary`, and with their `categories` spelt as there.
     """
-    if not isinstance(source, str | Path | bytes | pd.DataFrame):
+    if not isinstance(source, Source):
         raise InputError(f"A cohort cannot be read from a {type(source).__name__}. Give a file or a pandas DataFrame.")
     name = bare_name(name or (source if isinstance(source, str | Path) else "cohort"))
-    raw = typed_formats.read_frame(source) if isinstance(source, pd.DataFrame) else _read_file(source, reading)
-    _drop_padding(raw)
-    names, renamed = unique_names([column.name for column in raw.columns])
-    labels = {name: tidy(column.label) for name, column in zip(names, raw.columns, strict=True) if column.label}
-    convention = Convention.of((text_sample(column.cells) for column in raw.columns), reading.decimal, raw.separator)
-    kind_by_name = {find_name(column, names): kind for column, kind in (kinds or {}).items()}
-    kind_by_name.update((kinds or {}).items())  # an exact name outranks one in another letter case
-    codes = missing_codes_by_column(reading.missing, names)
-    readers = [ColumnReader(column, kind_by_name.get(column), codes[column], convention) for column in names]
-    # Popping frees each column's text as soon as it has been read.
-    frame = pd.DataFrame({reader.name: reader.read(raw.columns.pop(0)) for reader in readers}, copy=False)
-    notes = (_summary(frame), *raw.notes, *renamed, *_changes(readers))
-    bounded = tuple(reader.name for reader in readers if reader.has_bounds)
-    return Table(name, frame, reading, labels, notes, simulated="simulated" in name.casefold(), bounded=bounded)
+    with memory_reported():
+        reading = with_dictionary(reading, reading.dictionary) if reading.dictionary else reading
+        raw = read_frame(source) if isinstance(source, pd.DataFrame) else read_file(source, reading)
+        _drop_padding(raw)
+        names, renamed = unique_names([column.name for column in raw.columns])
+        instructions = Instructions(reading, names, kinds or {}, glossary or Glossary(), categories or {})
+        samples = (text_sample(column.cells) for column in raw.columns)
+        convention = Convention.of(samples, reading.decimal, raw.separator)
+        columns: list[Column] = []
+        for each in names:  # popping frees each column's text as soon as it has been read
+            columns += read_column(replace(raw.columns.pop(0), name=each), instructions, convention)
+        _name_apart([account for _, account in columns])
+        frame = pd.DataFrame({account.name: values for values, account in columns}, copy=False)
+    accounts = [account for _, account in columns]
+    parts = _parts(accounts)
+    if kinds is None:
+        for wanted in (*reading.categorical, *reading.numeric):
+            find_column(wanted, list(dict.fromkeys([*frame.columns, *parts])), "named in --categorical or --numeric")
+    table = Table(
+        name,
+        frame,
+        reading,
+        labels={account.name: account.label for account in accounts if account.label},
+        notes=(_summary(frame), *raw.notes, *renamed, *_changes(accounts, instructions), *_unused(instructions, frame)),
+        simulated="simulated" in name.casefold(),
+        bounded=tuple(account.name for account in accounts if account.has_extras),
+        units={account.name: account.unit for account in accounts if account.unit},
+        value_labels={account.name: account.value_labels for account in accounts if account.value_labels},
+        dates=tuple(account.name for account in accounts if account.is_date),
+        parts=parts,
+    )
+    return relabel(table, reading)
 
 
-def list_sheets(source: str | Path | bytes) -> list[str]:
-    """The sheets or R data frames that `Reading.sheet` can choose from."""
-    data, kind = load(source)
-    with damage_reported(kind):
-        return workbook.sheet_names(data) if kind == "Excel" else r_data.object_names(data) if kind == "R" else []
+def read_as_saved(source: Source, reading: Reading, saved_fingerprint: str, name: str | None = None) -> Table:
+    """The table that a study was made from, even if today's reader would read its file differently.
+
+    If no edition of the reader gives that fingerprint, the file is another, and is read as usual.
+    """
+    for edition in (reading.edition, 3 - reading.edition):
+        with suppress(InputError):
+            table = read_table(source, reading.but(edition=edition), name=name)
+            if fingerprint(table.frame) == saved_fingerprint:
+                return table
+    return read_table(source, reading, name=name)
 
 
-def _read_file(source: str | Path | bytes, reading: Reading) -> RawTable:
-    data, kind = load(source)
-    if kind == "text":
-        return read_delimited(data, reading.encoding)
-    with damage_reported(kind):
-        if kind == "Excel":
-            return workbook.read_workbook(data, reading.sheet)
-        if kind == "Parquet":
-            return typed_formats.read_parquet(data)
-        if kind == "R":
-            return r_data.read_r(data, reading.sheet, reading.encoding)
-        if kind == "zipped SAS":
-            data, catalogue = sas_with_catalogue(data)
-            return typed_formats.read_statistical(data, "SAS", reading.encoding, catalogue)
-        return typed_formats.read_statistical(data, kind, reading.encoding)
+def relabel(table: Table, reading: Reading) -> Table:
+    """The table with the labels and units of `reading.columns`. An empty one removes the file's."""
+    labels, units = dict(table.labels), dict(table.units)
+    for name, setting in settings_by_column(reading, list(table.frame.columns)).items():
+        labels[name] = labels.get(name, "") if setting.label is None else tidy(setting.label)
+        units[name] = units.get(name, "") if setting.unit is None else tidy(setting.unit)
+    labels, units = ({name: text for name, text in texts.items() if text} for texts in (labels, units))
+    return replace(table, reading=reading, labels=labels, units=units)
 
 
 def _drop_padding(raw: RawTable) -> None:
@@ -88,19 +117,32 @@ def _drop_padding(raw: RawTable) -> None:
         raise InputError("The table's columns differ in length. Save it as a plain table, with one value per cell.")
     check_shape(len(columns[0].cells), len(columns))
     if dropped := len(raw.columns) - len(columns):
-        raw.notes.append(Note(f"Skipped {counted(dropped, 'empty column')}."))
+        raw.notes.append(Note(f"Skipped {counted(dropped, 'empty column')}.", kind="layout"))
     raw.columns = columns
 
 
-def missing_codes_by_column(codes: Sequence[str], names: Sequence[str]) -> dict[str, tuple[str, ...]]:
-    """Each column's codes. "status=9" is the code 9 in the column "status" alone; any other applies everywhere."""
-    by_column: dict[str, tuple[str, ...]] = dict.fromkeys(names, ())
-    for code in dict.fromkeys(codes):
-        prefix, _, value = code.rpartition("=")
-        column = find_name(prefix, names) if prefix else None
-        for name in [column] if column else names:
-            by_column[name] += (value.strip() if column else code,)
-    return by_column
+def _name_apart(accounts: Sequence[Account]) -> None:
+    """A part such as "bp_systolic" gives way to a column of the file that has its name."""
+    own_first = sorted(accounts, key=lambda account: account.part_of is not None)
+    for account, name in zip(own_first, unique_names([account.name for account in own_first])[0], strict=True):
+        account.name = name
+
+
+def _parts(accounts: Sequence[Account]) -> dict[str, tuple[str, ...]]:
+    parts: dict[str, tuple[str, ...]] = {}
+    names = {account.name for account in accounts}
+    for account in accounts:
+        if whole := account.part_of:
+            parts[whole] = (*parts.get(whole, (whole,) if whole in names else ()), account.name)
+    return parts
+
+
+def _unused(instructions: Instructions, frame: pd.DataFrame) -> list[Note]:
+    described = instructions.reading.columns
+    if len(described) < 2 or instructions.kinds or settings_by_column(instructions.reading, list(frame.columns)):
+        return []
+    text = f"The dictionary describes none of the file's columns, but {listed((each.name for each in described), 4)}."
+    return [Note(f"{text} Check that the two belong together.", "warning", kind="dictionary")]
 
 
 def _summary(frame: pd.DataFrame) -> Note:
@@ -113,14 +155,21 @@ def _summary(frame: pd.DataFrame) -> Note:
     )
 
 
-def _changes(readers: Sequence[ColumnReader]) -> list[Note]:
+def _changes(accounts: Sequence[Account], instructions: Instructions) -> list[Note]:
     notes = []
-    if commas := [reader.name for reader in readers if reader.has_decimal_commas]:
-        notes.append(Note(f"Read decimal commas in {counted(len(commas), 'column')}: {listed(commas)}."))
-    if grouped := [reader.name for reader in readers if reader.has_thousands]:
-        notes.append(Note(f"Read thousands separators in {counted(len(grouped), 'column')}: {listed(grouped)}."))
-    for code in dict.fromkeys(code for reader in readers for code in reader.missing_codes):
-        found = {reader.name: reader.codes_found[code] for reader in readers if reader.codes_found[code]}
+    if commas := [account.name for account in accounts if account.has_decimal_commas]:
+        notes.append(
+            Note(f"Read decimal commas in {counted(len(commas), 'column')}: {listed(commas)}.", kind="decimal mark")
+        )
+    if grouped := [account.name for account in accounts if account.has_thousands]:
+        notes.append(
+            Note(
+                f"Read thousands separators in {counted(len(grouped), 'column')}: {listed(grouped)}.",
+                kind="decimal mark",
+            )
+        )
+    for code in dict.fromkeys(code for codes in instructions.missing_codes.values() for code in codes):
+        found = {account.name: account.codes_found[code] for account in accounts if account.codes_found[code]}
         where = f"{counted(sum(found.values()), 'time')}, in {listed(found)}" if found else "nowhere: it does not occur"
-        notes.append(Note(f"Read the code {quoted(code)} as missing {where}."))
-    return notes + [note for reader in readers for note in reader.notes]
+        notes.append(Note(f"Read the code {quoted(code)} as missing {where}.", kind="declared missing"))
+    return notes + [note for account in accounts for note in account.notes]

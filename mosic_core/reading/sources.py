@@ -13,15 +13,18 @@ from typing import Any, Literal
 
 from mosic_core.common.phrases import listed, quoted
 from mosic_core.errors import InputError, MosicError
-from mosic_core.reading.capacity import check_file_size, check_unpacked_size
+from mosic_core.reading.capacity import SMALLER, check_file_size, check_unpacked_size
 
-Format = Literal["text", "Excel", "Parquet", "Stata", "SPSS", "SAS", "zipped SAS", "SAS transport", "R"]
+Format = Literal[
+    "text", "Excel", "Parquet", "Stata", "SPSS", "SPSS portable", "SAS", "zipped SAS", "SAS transport", "R"
+]
 
 _SIGNATURES: dict[Format, bytes] = {
     "Excel": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
     "Parquet": rb"PAR1[\x00-\x1f]",
     "Stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
     "SPSS": rb"\$FL[23]",
+    "SPSS portable": rb"(?s).{455,480}S[\r\n]*P[\r\n]*S[\r\n]*S[\r\n]*P[\r\n]*O[\r\n]*R[\r\n]*T",
     "SAS": rb"\x00{12}\xc2\xea\x81\x60",
     "SAS transport": rb"HEADER RECORD\*{7}LIB",
     "R": rb"RD[ABX][23]\r?\n|[XB]\n\x00\x00\x00[\x02\x03]|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n",
@@ -31,6 +34,7 @@ _PACKINGS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     rb"BZh[1-9]1AY": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
 }
+_OUT_OF_MEMORY = re.compile(r"(?i)allocate memory|out of memory|memory allocation|bad_alloc|[me]alloc of size")
 
 
 def bare_name(path: str | Path) -> str:
@@ -45,6 +49,8 @@ def load(source: str | Path | bytes) -> tuple[bytes, Format]:
         if data.startswith(b"PK\x03\x04") and _sas_pair(zipfile.ZipFile(io.BytesIO(data))):
             return data, "zipped SAS"
         data = _unpack(data)
+    if data.startswith(b"**COMPRESSED**"):
+        raise InputError("This file was made by PROC CPORT, and only SAS can read it. Save it as .sas7bdat or XPORT.")
     return data, next((name for name, signature in _SIGNATURES.items() if re.match(signature, data)), "text")
 
 
@@ -56,13 +62,25 @@ def sas_with_catalogue(data: bytes) -> list[bytes]:
 
 
 @contextmanager
+def memory_reported() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise InputError(
+            f"The computer ran out of memory while reading the file. Close other programs and try again. {SMALLER}"
+        ) from None
+
+
+@contextmanager
 def damage_reported(kind: str) -> Iterator[None]:
     """Format libraries raise errors of every type on a damaged file, Rust panics among them."""
     try:
         yield
-    except (MosicError, KeyboardInterrupt, SystemExit, ImportError):
+    except (MosicError, KeyboardInterrupt, SystemExit, ImportError, MemoryError):
         raise
     except BaseException as error:
+        if _OUT_OF_MEMORY.search(str(error)):
+            raise MemoryError from error
         raise InputError(
             f"This {kind} file cannot be read: it is damaged, incomplete or protected by a password "
             f"({quoted(error, 100)}). Save it again, or save it as CSV."

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -37,7 +37,7 @@ class Table:
     labels: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
     simulated: bool = False
-    bounded: tuple[str, ...] = ()  # the columns with values such as "> 89"
+    bounded: tuple[str, ...] = ()  # the number columns with more than a number in some cells, as in "> 89" or "2.4 H"
     units: Mapping[str, str] = field(default_factory=dict)
     # Each code with its label, in order. The frame holds the codes of a scale, and the labels of categories.
     value_labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
@@ -46,15 +46,22 @@ class Table:
 
     @property
     def glossary(self) -> Glossary:
+        halves: dict[str, dict[str, Any]] = {
+            name: {"source": source, "part": place}
+            for source, names in self.parts.items()
+            for place, name in enumerate(names)
+            if name in self.bounded and source not in names
+        }
         terms = (
             Term(
                 column=name,
                 label=self.labels.get(name),
                 unit=self.units.get(name),
                 values=tuple(self.value_labels.get(name, {}).items()),
+                **halves.get(name, {}),
             )
             for name in self.frame.columns
-            if name in self.labels or name in self.units or name in self.value_labels
+            if name in self.labels or name in self.units or name in self.value_labels or name in halves
         )
         return Glossary(terms=tuple(terms))
 

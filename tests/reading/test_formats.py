@@ -129,7 +129,7 @@ def test_value_and_variable_labels_are_used(write):
     assert table.labels == {"sex": "Sex", "age": "Age, years"}
     assert table.frame["sex"].dropna().tolist() == ["Male", "Female", "Female"]
     np.testing.assert_array_equal(table.frame["age"], [50, 61, 72, np.nan])
-    assert read_table(content, kinds={"sex": "number"}).frame["sex"].tolist() == [1, 2, 2, 9]
+    np.testing.assert_array_equal(read_table(content, kinds={"sex": "number"}).frame["sex"], [1, 2, 2, np.nan])
 
 
 def test_single_precision_numbers_mean_the_decimals_that_were_typed():

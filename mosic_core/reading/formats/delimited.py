@@ -17,17 +17,20 @@ from mosic_core.errors import InputError
 from mosic_core.reading.capacity import check_shape
 from mosic_core.reading.formats.dialect import SEPARATOR_NAMES, Dialect, find_dialect
 from mosic_core.reading.formats.text_encodings import to_utf8
-from mosic_core.reading.layout.header import HEAD_ROWS, data_rows, filled, find_header
+from mosic_core.reading.layout.grid import HEAD_ROWS, filled
+from mosic_core.reading.layout.header import find_header
+from mosic_core.reading.layout.rows import Body, data_rows
 from mosic_core.reading.raw import RawColumn, RawTable
 from mosic_core.reading.table import Note
+from mosic_core.settings import Reading
 
 _HEAD_BYTES = 1 << 20
 _BATCH_ROWS = 20_000
 _UNCLOSED = "A quotation mark is opened and not closed"
 
 
-def read_delimited(data: bytes, encoding: str | None) -> RawTable:
-    data, notes = to_utf8(data, encoding)
+def read_delimited(data: bytes, reading: Reading) -> RawTable:
+    data, notes = to_utf8(data, reading.encoding, reading.edition)
     head = data[:_HEAD_BYTES].decode(errors="ignore")
     if re.match(r'\s*(<[?!a-zA-Z][^>,;\t]*>\s*<|\[?\s*\{\s*"|%PDF)', head):
         raise InputError(
@@ -35,20 +38,21 @@ def read_delimited(data: bytes, encoding: str | None) -> RawTable:
         )
     dialect = find_dialect(head)
     try:
-        header, columns = _split(data, dialect, notes)
+        header, columns = _split(data, dialect, notes, reading.edition)
     except csv.Error:
         raise InputError(f"{_UNCLOSED}, or a cell is longer than 100,000 characters. Correct that cell.") from None
     if b'"' in data:
         _check_quotes(data, header, columns, dialect.separator)
     first = header.index(next(name for name in header if name.strip()))
     may_be_header = np.asarray(pc.equal(columns[first], header[first]), dtype=bool)
-    keep, skipped = data_rows(
-        header, _empty_rows(columns), may_be_header, lambda row: [column[row].as_py() for column in columns]
+    body = Body(
+        lambda row: [column[row].as_py() for column in columns], _empty_rows(columns), may_be_header, columns[first]
     )
+    keep, units, skipped = data_rows(header, body, reading.edition)
     if not keep.all():
         for place, column in enumerate(columns):
             columns[place] = column.filter(keep)
-    raw = [RawColumn(name, column) for name, column in zip(header, columns, strict=True)]
+    raw = [RawColumn(name, column, unit=unit) for name, column, unit in zip(header, columns, units, strict=True)]
     return RawTable(raw, notes + skipped, dialect.separator)
 
 
@@ -56,7 +60,7 @@ def _lines(data: bytes) -> Iterator[str]:
     return io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
 
 
-def _split(data: bytes, dialect: Dialect, notes: list[Note]) -> tuple[list[str], list[pa.ChunkedArray]]:
+def _split(data: bytes, dialect: Dialect, notes: list[Note], edition: int) -> tuple[list[str], list[pa.ChunkedArray]]:
     head: list[list[str]] = []
     line_ends = []
     reader = dialect.rows(_lines(data))
@@ -65,14 +69,16 @@ def _split(data: bytes, dialect: Dialect, notes: list[Note]) -> tuple[list[str],
         is_comment = bool(row) and row[0].startswith(("# ", "##")) and len(row) == 1
         head.append([] if is_comment or row[:1] == ["sep="] else row)
         line_ends.append(reader.line_num)  # type: ignore[attr-defined]
-    place, titles = find_header(head)
+    place, header, titles = find_header(head, edition)
     notes += titles
-    header, body = head[place], [row for row in head[place + 1 :] if filled(row)]
+    body = [row for row in head[place + 1 :] if filled(row)]
     # R's write.table leaves the column of row names out of the header.
     one_more = body and all(len(row) == len(header) + 1 for row in body) and any(row[-1].strip() for row in body)
     if one_more and dialect.separator != "," and len({row[0] for row in body}) == len(body):
         header = ["", *header]
-        notes.append(Note("Each row has one more cell than the header, so the first was read as a row name."))
+        notes.append(
+            Note("Each row has one more cell than the header, so the first was read as a row name.", kind="layout")
+        )
     lines_above = line_ends[place]
     offset = sum(len(line.encode()) for line in islice(_lines(data), lines_above))
     columns = None if dialect.padded else _split_regular(data, offset, len(header), dialect.separator)
@@ -134,7 +140,7 @@ def _split_ragged(
             f"{counted(len(short_lines), 'line')} had fewer cells than the header, first line {short_lines[0]:,}. "
             "The last columns were read as missing there. Check that no value has slipped into the wrong column."
         )
-        notes.append(Note(text, "warning"))
+        notes.append(Note(text, "warning", kind="short lines"))
     return [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from mosic_core.reading.layout.header import HEAD_ROWS, filled
+from mosic_core.reading.layout.grid import HEAD_ROWS, filled
 from mosic_core.reading.values.numerals import looks_like_number
 
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "vertical bars", ",": "commas", " ": "spaces"}

@@ -7,6 +7,7 @@ from itertools import islice
 from mosic_core.common.phrases import quoted
 from mosic_core.errors import InputError
 from mosic_core.reading.table import Note
+from mosic_core.settings import Fix
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,11 +18,19 @@ _MARKS = (
 )
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
 _FOREIGN_TEXT = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][@-\xff]*")
+# The two bytes of each code page's everyday characters.
+_EVERYDAY = {
+    "cp950": rb"[\xa1-\xc6].",
+    "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
+    "cp932": rb"[\x81-\x83\x88-\x98].",
+    "cp949": rb"[\xa1\xb0-\xc8][\xa1-\xfe]",
+}
+_IN_MOST_COHORTS = frozenset("男女是否有無无年齡齢龄性別别死亡治療疗남여예나이성별사망")
 _BLOCK = 1 << 22
 _REMEDY = 'Save it as "CSV UTF-8", or name its encoding (--encoding), such as cp1252, cp1250 or cp1251.'
 
 
-def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
+def to_utf8(data: bytes, encoding: str | None, edition: int) -> tuple[bytes, list[Note]]:
     notes: list[Note] = []
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _wide_encoding(data)
     if encoding is not None:
@@ -35,12 +44,12 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
             "SAS or R data."
         )
     if encoding is None and not _is_utf8(data):
-        data, note = _guess(data)
+        data, note = _guess(data, edition)
         notes.append(note)
     return data.removesuffix(b"\x1a"), notes
 
 
-def _guess(data: bytes) -> tuple[bytes, Note]:
+def _guess(data: bytes, edition: int) -> tuple[bytes, Note]:
     """A guess is safe here: a wrong code page misspells labels but keeps them apart, and the note shows one."""
     cells = list(dict.fromkeys(found[0] for found in islice(_FOREIGN_TEXT.finditer(data), 2000)))
     invalid = [cell for cell in cells if not _is_utf8(cell)]
@@ -49,11 +58,13 @@ def _guess(data: bytes) -> tuple[bytes, Note]:
         escaped = data.decode(errors="surrogateescape")
         data = re.sub("[\udc80-\udcff]", lambda byte: _as_cp1252(ord(byte[0]) - 0xDC00), escaped).encode()
     else:
-        encoding = described = _code_page(cells)
+        encoding = described = (edition > 1 and _east_asian(cells)) or _code_page(cells)
         data = _recode(data, encoding)
     example = f", which gives {quoted(invalid[0].decode(encoding, 'replace'))}" if invalid else ""
     text = f"The file does not state its encoding and was read as {described}{example}. If that looks wrong, "
-    return data, Note(text + _REMEDY[0].lower() + _REMEDY[1:], "warning")
+    return data, Note(
+        text + _REMEDY[0].lower() + _REMEDY[1:], "warning", kind="encoding", remedies=_others(cells, encoding)
+    )
 
 
 def _as_cp1252(byte: int) -> str:
@@ -78,6 +89,35 @@ def _is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _east_asian(cells: list[bytes]) -> str | None:
+    """Their second byte may be an ASCII letter, so short words look like accents. But the right page gives sense."""
+    scores = {}
+    for page, everyday in _EVERYDAY.items():
+        text = b" ".join(cells).decode(page, "replace")
+        letters = {letter for letter in text if not letter.isascii()}
+        rare = sum(not re.fullmatch(everyday, letter.encode(page, "replace"), re.DOTALL) for letter in letters)
+        words = re.findall(r"[^\x00-\x7f]+", text)
+        in_latin_words = len(re.findall(r"[a-z][^\x00-\x7f]|[^\x00-\x7f][a-z]", text))
+        telling = len(letters & _IN_MOST_COHORTS)
+        is_wordy = 2 * sum(len(word) > 1 for word in words) > len(words) > 2
+        if "\ufffd" not in text and rare <= 0.15 * len(letters) and 4 * in_latin_words <= len(words):
+            scores[page] = telling + is_wordy
+    best = [page for page, score in scores.items() if score == max(scores.values()) and score]
+    return best[0] if len(best) == 1 else None
+
+
+def _others(cells: list[bytes], guessed: str) -> tuple[Fix, ...]:
+    """The other likely code pages, each with the word that it gives."""
+    sample = max(cells[:20], key=len, default=b"")
+    pages = ("cp1252", "cp1250", "cp1251", "mac_roman") if guessed.startswith("cp125") else tuple(_EVERYDAY)
+    words = {page: sample.decode(page, "replace") for page in (guessed, *pages)}
+    return tuple(
+        Fix(label=f"Read as {page}: {quoted(word, 20)}", setting="encoding", value=page)
+        for page, word in words.items()
+        if word != words[guessed] and "\ufffd" not in b" ".join(cells).decode(page, "replace")
+    )
 
 
 def _code_page(cells: list[bytes]) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +11,10 @@ import pandas as pd
 from mosic_core.reading.capacity import MAX_CATEGORIES
 from mosic_core.reading.table import label_key
 from mosic_core.reading.values.cells import Distinct
-from mosic_core.reading.values.meanings import MISSING_WORDS, value_key
+from mosic_core.reading.values.meanings import MISSING_WORDS, as_number, value_key
 
 _WHOLE_WITH_ZEROS = re.compile(r"(-?[0-9]+)[.,](?:0{1,2}|0{4,})")  # three zeros may be thousands
+_PADDED = re.compile(r"0\d")
 _BOOLEANS = {"true": "True", "false": "False"}
 
 
@@ -23,15 +25,22 @@ class Categories:
     respelt: Counter[str]  # label: rows that had it in another letter case
 
 
-def read_categories(distinct: Distinct, missing_codes: tuple[str, ...]) -> Categories:
-    """Each category takes its commonest spelling."""
+def read_categories(
+    distinct: Distinct, missing_codes: tuple[str, ...], verbatim: bool, known: Collection[str]
+) -> Categories:
+    """Each category takes its commonest spelling. "250.00" becomes "250" unless it is to stay `verbatim`.
+
+    A number takes the spelling that it has among the `known` categories, since a spreadsheet turns "0389" into 389.
+    """
+    texts = distinct.texts.to_pylist()
+    spelt = _known_spellings(texts, known)
     codes_by_key = {value_key(code): code for code in missing_codes}
     codes_found: Counter[str] = Counter()
     spellings: dict[str, dict[str, int]] = defaultdict(dict)
     keys: list[str | None] = []
-    for text, count in zip(distinct.texts.to_pylist(), distinct.counts().tolist(), strict=True):
-        whole = _WHOLE_WITH_ZEROS.fullmatch(text)
-        label = whole[1] if whole else _BOOLEANS.get(text.lower(), text)
+    for text, count in zip(texts, distinct.counts().tolist(), strict=True):
+        whole = None if verbatim else _WHOLE_WITH_ZEROS.fullmatch(text)
+        label = spelt.get(text) or (whole[1] if whole else _BOOLEANS.get(text.lower(), text))
         key = label_key(label)
         code = codes_by_key.get(value_key(label)) if codes_by_key else None
         if code is not None:
@@ -51,6 +60,22 @@ def read_categories(distinct: Distinct, missing_codes: tuple[str, ...]) -> Categ
     codes = np.array([-1 if key is None else places[key] for key in keys], dtype=np.int64)
     values = pd.Categorical.from_codes(codes[distinct.codes], pd.Index(labels, dtype="str"))
     return Categories(values, codes_found, respelt)
+
+
+def _known_spellings(texts: list[str], known: Collection[str]) -> dict[str, str]:
+    by_number: dict[float, list[str]] = defaultdict(list)
+    for label in dict.fromkeys(known):
+        if (number := as_number(label)) is not None and len(label) < 16:
+            by_number[number].append(label)
+    if not by_number:
+        return {}
+    kept_zeros = any(_PADDED.match(text) for text in texts)  # then its "389" is not "0389"
+    spelt = {}
+    for text in texts:
+        labels = by_number.get(number, []) if (number := as_number(text)) is not None else []
+        if text in labels or (len(labels) == 1 and not (kept_zeros and _PADDED.match(labels[0]))):
+            spelt[text] = text if text in labels else labels[0]
+    return spelt
 
 
 def near_twins(labels: pd.Index) -> tuple[str, ...]:

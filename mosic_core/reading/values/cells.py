@@ -1,7 +1,6 @@
 """Cells of any type, reduced either to plain numbers or to their distinct texts."""
 
 import datetime
-from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral, Real
@@ -117,10 +116,9 @@ def distinct_cells(cells: Cells) -> Distinct:
     return Distinct(pa.array([tidy(text) for text, _ in places], pa.string()), codes, stored)
 
 
-def distinct_numbers(numbers: Floats, value_labels: Mapping[Any, str]) -> Distinct:
+def distinct_numbers(numbers: Floats) -> Distinct:
     codes, values = pd.factorize(numbers)
-    texts = [text_of(value_labels.get(value, value)) for value in values]
-    return _with_blank(texts, codes, is_declared_category=True)
+    return _with_blank([text_of(value) for value in values], codes, is_declared_category=True)
 
 
 def _with_blank(texts: list[str], codes: Ints, is_declared_category: bool = False) -> Distinct:

@@ -21,6 +21,16 @@ PLACEHOLDERS = frozenset(
     ("-", "--", "---", "–", "—", "..", "...", "*", "nd", "n/d", "nk", "unk", "unknown", "not known", "not done")
 ) | {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz_"}
 
+_LEFT_EARLY = r"lost( to follow[- ]?up)?|ltfu|withdr(awn|ew|awal)( (of )?consent)?|dropped out|drop-?out"
+_NON_ANSWER = re.compile(
+    rf"{_LEFT_EARLY}|(refused?|refusal|declined?|prefer(red|s)? not)( to (answer|say|respond|state|specify))?"
+    r"|(do ?n.?t|do not|does ?n.?t|does not|did ?n.?t|can.?t|cannot) (know|remember|recall|say)|not sure|unsure"
+    r"|not (applicable|answered|asked|ascertained|assessed|available|collected|documented|done|known|measured"
+    r"|recorded|reported|specified|stated|tested|assessable|testable|evaluable)|no (answer|data|information|reply)"
+    r"|non-?response|unknown|unk|dk|n/?a|inapplicable|missing( (data|value))?|(valid |legitimate )?skip(ped)?"
+    r"|untestable|unable to (assess|answer|determine)|keine angabe|weiss nicht|unbekannt|verweigert|fehlend"
+    r"|ne sait pas|refus|inconnu|no sabe|no contesta|desconocido"
+)
 _YES = frozenset(("1", "true", "t", "yes", "y"))
 _NO = frozenset(("0", "false", "f", "no", "n"))
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\ufeff\u200b\u200e\u200f\u2060"))
@@ -52,6 +62,16 @@ def value_key(text: str) -> str:
     """Equal for values that differ only in case, spacing or the way a number is written."""
     number = as_number(text)
     return label_key(tidy(text)) if number is None else number_label(number)
+
+
+def is_non_answer(label: str) -> bool:
+    """Whether a value's label, such as "Refused" or "99. Don't know/Not sure", says that the value is not known."""
+    words = re.sub(r"^[-\d]+[.:=)]? ?[-=]? ?|[.()\[\]]", "", label_key(label))
+    return all(_NON_ANSWER.fullmatch(part) for part in re.split(r" ?(?<!\bn)[/,;] ?| or ", words))
+
+
+def ends_follow_up(label: str) -> bool:
+    return re.search(_LEFT_EARLY, label_key(label)) is not None
 
 
 def truth_of(label: str) -> bool | None:

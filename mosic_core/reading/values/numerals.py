@@ -11,9 +11,12 @@ import pyarrow.compute as pc
 
 from mosic_core.common.arrays import Floats, Mask
 from mosic_core.common.phrases import quoted
-from mosic_core.errors import InputError
+from mosic_core.settings import Fix, OpenQuestion
 
 MARK_NAMES = {".": "point", ",": "comma"}
+MARK_FIXES = tuple(
+    Fix(label=f"The decimal mark is a {name}", setting="decimal", value=mark) for mark, name in MARK_NAMES.items()
+)
 _OTHER_MARK = {".": ",", ",": "."}
 _BOUND = r"^(?:<=|>=|=<|=>|[<>≤≥]) ?|\+$"
 _UNIT = r"^[$€£¥] ?| ?[%$€£¥]$"
@@ -104,9 +107,10 @@ class Numerals:
             return ".", None if usual else f"has numbers such as {example}, whose point was read as a decimal mark"
         if convention.separator == "," and not proven and not convention.seen:
             return ".", f"has numbers such as {example}, whose comma was read as a thousands separator"
-        raise InputError(
+        raise OpenQuestion(
             f"Column {quoted(column)} has numbers such as {example}, and the file does not show whether that mark "
-            'separates decimals or thousands. Set the decimal mark to "." or "," (--decimal).'
+            'separates decimals or thousands. Set the decimal mark to "." or "," (--decimal).',
+            *MARK_FIXES,
         )
 
     def values(self, mark: str) -> Floats:

@@ -1,0 +1,1 @@
+"""Read one column: decide what it holds, and keep account of what was changed."""
