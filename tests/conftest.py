@@ -1,4 +1,5 @@
 import os
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -23,9 +24,13 @@ def reference_data():
 
 @pytest.fixture(scope="module")
 def browser():
-    with sync_playwright() as playwright:
-        chromium = launch_chromium(playwright)
+    """Skips the test where there is no Chromium that starts, unless MOSIC_REQUIRE_BROWSER is set."""
+    end = pytest.fail if os.environ.get("MOSIC_REQUIRE_BROWSER") else pytest.skip
+    with ExitStack() as stack:
+        try:
+            chromium = launch_chromium(stack.enter_context(sync_playwright()))
+        except Exception as error:  # such as a missing system library, or a stub that only offers to install it
+            end(f"Chromium did not start ({str(error).strip()[:200]}): set MOSIC_CHROMIUM to one that does")
         if chromium is None:
-            end = pytest.fail if os.environ.get("MOSIC_REQUIRE_BROWSER") else pytest.skip
             end("no Chromium was found: install it, or set MOSIC_CHROMIUM to its path")
         yield chromium

@@ -96,7 +96,13 @@ class Baseline:
 
     @property
     def how_to_install(self) -> str:
-        return f"{self.title} needs the {self.package} package. Install it with: pip install {self.package}"
+        needs = f"{self.title} needs the {self.package} package."
+        if self.package == "causalml":
+            return (
+                f"{needs} It comes ready-made only for Python 3.11 and 3.12, and not for ARM Linux. Set MOSIC up anew "
+                "with Python 3.12, or install a C++ compiler and then: pip install causalml"
+            )
+        return f"{needs} Install it with: pip install {self.package}"
 
 
 def top_share(on_training: Floats, on_candidates: Floats) -> Select:

@@ -1,6 +1,7 @@
 """One yardstick for every method's subgroup: the same held-out patients, scores and limits."""
 
 from mosic_core.common.arrays import Mask
+from mosic_core.common.native import load_failure
 from mosic_core.errors import MosicError
 from mosic_core.evidence.checks.balance import balance_of
 from mosic_core.evidence.estimates import Estimate
@@ -50,5 +51,7 @@ def reason_for(error: Exception) -> str:
     """Why a method gave no result. Another library's failure must not cost the user the other methods."""
     if isinstance(error, MosicError):
         return str(error)
+    if advice := load_failure(error):
+        return advice
     detail = (str(error).strip().splitlines() or [type(error).__name__])[0][:200].rstrip(".")
     return f"It could not be fitted to this cohort ({detail}). It may need more patients in each arm."

@@ -29,6 +29,12 @@ BASELINES: dict[str, Baseline] = {
 }
 
 
+def usual_baselines() -> list[str]:
+    """A few of different kinds to compare with by default, among those that are installed."""
+    preferred = ("baseline-risk", "causal-tree", "causal-forest", "dr-learner", "virtual-twins", "owl", "capital")
+    return [name for name in preferred if BASELINES[name].available][:4]
+
+
 def baseline_named(name: str) -> Baseline:
     if name not in BASELINES:
         raise InputError(f"There is no method called “{name}”. Choose from {', '.join(BASELINES)}.")

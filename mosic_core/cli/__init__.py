@@ -3,15 +3,20 @@
 import os
 import sys
 from collections.abc import Sequence
+from functools import cache, partial
 from typing import Annotated, NoReturn
 
 import typer
 
 from mosic_core.cli.app import app
 from mosic_core.cli.apply import apply
+from mosic_core.cli.build import build
 from mosic_core.cli.console import complain
 from mosic_core.cli.experiment import experiment
+from mosic_core.cli.export import export
 from mosic_core.cli.fit import fit
+from mosic_core.common.compiled import COMPILING, when_compiling
+from mosic_core.common.native import load_failure
 from mosic_core.errors import LimitsError, MosicError
 
 BAD_INPUT, LIMITS_NOT_MET, FAULT = 2, 3, 1
@@ -24,7 +29,7 @@ commands = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-for command in (app, fit, apply, experiment):
+for command in (app, fit, apply, export, build, experiment):
     commands.command()(command)
 
 
@@ -46,7 +51,8 @@ def _options(
 def main(arguments: Sequence[str] | None = None) -> None:
     """Always ends in SystemExit, and never in a traceback unless MOSIC_DEBUG is set."""
     try:
-        commands(arguments, prog_name="mosic")
+        with when_compiling(cache(partial(complain, COMPILING))):
+            commands(arguments, prog_name="mosic")
     except MosicError as error:
         _fail(str(error), LIMITS_NOT_MET if isinstance(error, LimitsError) else BAD_INPUT)
     except MemoryError:
@@ -54,7 +60,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except Exception as error:
         if os.environ.get("MOSIC_DEBUG"):
             raise
-        _fail(f"MOSIC failed unexpectedly ({error!r}). Please report it; MOSIC_DEBUG=1 shows the details.", FAULT)
+        unexpected = f"MOSIC failed unexpectedly ({error!r}). Please report it; MOSIC_DEBUG=1 shows the details."
+        _fail(load_failure(error) or unexpected, FAULT)
 
 
 def _fail(message: str, status: int) -> NoReturn:

@@ -4,14 +4,18 @@ The code is cached beside the source, or in the user's cache folder when MOSIC i
 to write, it is compiled afresh by each process.
 """
 
+import hashlib
 import inspect
+import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from mosic_core.common.folders import can_write
+
+COMPILING = "MOSIC is compiling itself for this computer. That takes about a minute, and happens only once."
 
 _watchers: list[Callable[[], None]] = []
 
@@ -40,12 +44,30 @@ def _jit(function: Callable[..., Any], **options: str) -> Any:
     import numba
 
     _listen()
-    folder = _cache_folder(Path(inspect.getfile(function)).parent)
+    source = Path(inspect.getfile(function)).parent
+    folder = _cache_folder(source)
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
-        return numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)(function)
+        jitted = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)(function)
     finally:
         numba.config.CACHE_DIR = before
+    if folder is not None and not numba.config.DISABLE_JIT:
+        _discard_if_stale(Path(jitted.stats.cache_path), source)
+    return jitted
+
+
+@cache
+def _discard_if_stale(cached: Path, source: Path) -> None:
+    """numba notices a change to a function's own file, but not to a neighbouring file whose functions it calls."""
+    texts = (path.read_bytes() for path in sorted(source.glob("*.py")))
+    digest = hashlib.sha256(b"".join(text for text in texts if __name__.encode() in text)).digest()
+    stamp = cached / "compiled-from.sha256"
+    with suppress(OSError):  # another process may be doing the same
+        if not stamp.exists() or stamp.read_bytes() != digest:
+            for index in cached.glob("*.nbi"):
+                index.unlink(missing_ok=True)
+            (partial := stamp.with_suffix(f".{os.getpid()}")).write_bytes(digest)
+            partial.replace(stamp)
 
 
 @cache

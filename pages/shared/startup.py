@@ -2,8 +2,11 @@
 
 import threading
 
+from mosic_core.common.compiled import COMPILING, when_compiling
+
 imported = threading.Event()
 compiled = threading.Event()
+_compiling = threading.Event()
 _once = threading.Lock()
 
 
@@ -12,24 +15,23 @@ def warm_up() -> None:
         threading.Thread(target=_rehearse, daemon=True).start()
 
 
+def reason_for_delay() -> str:
+    """Why work is slower than usual just now. Empty once the app is warm."""
+    if compiled.is_set():
+        return ""
+    return COMPILING if _compiling.is_set() else "MOSIC has just started, and is still loading."
+
+
 def _rehearse() -> None:
     try:
-        # On one thread and before any job, since these libraries cannot be imported by two threads at once.
-        import shap  # noqa: F401
-        import torch
+        try:
+            from mosic_core.api import rehearsal
 
-        import mosic_core.effects.fitting
-        import mosic_core.search.solve  # noqa: F401
-
-        torch.optim.Adam([torch.zeros(1)])  # the first optimiser imports much more of torch
-    finally:
-        imported.set()
-    try:
-        from mosic_core.examples.simulations import paper_simulation
-        from mosic_core.settings import ScoreSettings, SearchSettings
-        from mosic_core.study import Study
-
-        study = Study(paper_simulation(200).cohort(), ScoreSettings(outcome_model="linear", cross_fit=False))
-        study.find(SearchSettings(depth=2))
+            rehearsal.load_libraries()
+        finally:
+            imported.set()
+        with when_compiling(_compiling.set):
+            rehearsal.rehearse()
     finally:
         compiled.set()
+    rehearsal.list_fonts()

@@ -7,7 +7,7 @@ from scipy.special import expit
 
 from mosic_core.baselines.fitting import fit_baseline, tuned_options
 from mosic_core.baselines.interface import Baseline, Candidates, Learning, rank_by, top_share
-from mosic_core.baselines.registry import BASELINES
+from mosic_core.baselines.registry import BASELINES, usual_baselines
 from mosic_core.common.threads import single_threaded
 from mosic_core.errors import InputError
 from mosic_core.examples.simulations import Simulation
@@ -111,3 +111,12 @@ def test_a_baseline_without_its_package_says_how_to_install_it(original):
     absent = replace(BASELINES["bart"], package="a_package_that_is_absent")
     with pytest.raises(InputError, match="pip install a_package_that_is_absent"):
         fit_baseline(absent, *original[:2], [SIZE])
+
+
+def test_without_causalml_its_four_baselines_say_how_to_get_it_and_others_take_their_place(original, monkeypatch):
+    monkeypatch.setattr("mosic_core.baselines.interface.find_spec", lambda name: None if name == "causalml" else name)
+    absent = [name for name, baseline in BASELINES.items() if not baseline.available]
+    assert absent == ["causal-tree", "causal-forest", "dr-learner", "r-learner"]
+    with pytest.raises(InputError, match=r"Causal tree needs the causalml.*Python 3\.12"):
+        fit_baseline(BASELINES["causal-tree"], *original[:2], [SIZE])
+    assert len(usual_baselines()) == 4 and not set(usual_baselines()) & set(absent)

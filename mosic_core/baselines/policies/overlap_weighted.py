@@ -9,7 +9,7 @@ from mosic_core.common.arrays import Mask
 
 
 def fit(learning: Learning, candidates: Candidates) -> Select:
-    from mosic_core.search.attempts import find_rule
+    from mosic_core.search.solve import find_rule
 
     training, weights = learning.training, learning.propensity * (1 - learning.propensity)
     # Uncentred, a treatment that helps everyone would make the weights themselves the thing to maximise.

@@ -25,4 +25,5 @@ BASELINE = Baseline(
     differences="Set up as the causal tree, with half of the columns tried at each split.",
     fit=fit,
     grid={"depth": DEPTHS, "trees": (5, 10, 20, 50, 100)},
+    package="causalml",
 )

@@ -41,4 +41,5 @@ BASELINE = Baseline(
     ),
     fit=fit,
     grid={"depth": DEPTHS},
+    package="causalml",
 )

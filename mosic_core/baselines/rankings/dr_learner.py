@@ -21,4 +21,5 @@ BASELINE = Baseline(
     differences="Given MOSIC's propensities. The depth applies to the effect forest; outcome forests grow in full.",
     fit=fit,
     grid={"depth": DEPTHS},
+    package="causalml",
 )

@@ -25,4 +25,5 @@ BASELINE = Baseline(
     differences="Given MOSIC's propensities, with three folds. The depth applies to the effect forest only.",
     fit=fit,
     grid={"depth": DEPTHS},
+    package="causalml",
 )
