@@ -4,6 +4,7 @@ import os
 import socket
 import subprocess
 import sys
+import tomllib
 from typing import Annotated
 
 import typer
@@ -12,6 +13,8 @@ from mosic_core.common.resources import DASHBOARD
 from mosic_core.errors import InputError
 
 LOOPBACK = "127.0.0.1"
+_SAFEGUARDS = ("global", "server", "browser")  # tables of the dashboard's config.toml
+_PREFERENCES = ("maxUploadSize", "disconnectedSessionTTL")  # in those tables, but the user's to change
 
 
 def app(
@@ -31,17 +34,17 @@ def app(
 
 def streamlit_command(port: int | None, browser: bool) -> list[str]:
     """Flags outrank every config file and environment variable, so none of those can expose patient data."""
-    options = {
-        "server.address": LOOPBACK,
-        "server.headless": "false" if browser else "true",
-        "server.showEmailPrompt": "false",
-        "server.fileWatcherType": "none",
-        "browser.gatherUsageStats": "false",
-        **({"server.port": str(port)} if port else {}),
-    }
+    config = tomllib.loads((DASHBOARD / ".streamlit" / "config.toml").read_text(encoding="utf-8"))
+    config["server"] |= {"headless": not browser, **({"port": port} if port else {})}
+    flags = [
+        f"--{table}.{name}={str(each).lower() if isinstance(each, bool) else each}"
+        for table in _SAFEGUARDS
+        for name, value in config[table].items()
+        if name not in _PREFERENCES
+        for each in (value if isinstance(value, list) else [value])
+    ]
     # -P keeps the working directory's own Python files from being imported by mistake.
-    run = [sys.executable, "-P", "-m", "streamlit", "run", str(DASHBOARD / "app.py")]
-    return run + [f"--{name}={value}" for name, value in options.items()]
+    return [sys.executable, "-P", "-m", "streamlit", "run", str(DASHBOARD / "app.py"), *flags]
 
 
 def _has_screen() -> bool:
@@ -52,5 +55,5 @@ def _check_free(port: int) -> None:
     try:
         socket.create_server((LOOPBACK, port)).close()
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else error
+        cause = (error.strerror or str(error)).split(" (while")[0]  # os.strerror does not know Windows' socket errors
         raise InputError(f"Port {port} cannot be used ({cause}). Choose another, or leave out --port.") from None

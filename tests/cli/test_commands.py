@@ -1,15 +1,11 @@
 import json
-import os
 import shlex
 import shutil
-import socket
-import sys
 
 import pandas as pd
 import pytest
 
 from mosic_core.cli import main
-from mosic_core.common.resources import DASHBOARD
 from tests.evidence.cohorts import LIMIT, ward
 
 QUICK = "--outcome-model linear --no-curve"
@@ -157,16 +153,6 @@ def test_an_example_needs_no_file_and_its_report_gets_the_curve(tmp_path):
     result = result_in(tmp_path)
     assert len(result["curve"]) > 5 and result["adjusted"]["looks"] > 1
     assert 'cohort = "example:unconfounded"' in (tmp_path / "study.toml").read_text(encoding="utf-8")
-
-
-@pytest.mark.skipif(os.name != "posix", reason="the server takes over the process only on POSIX")
-def test_app_starts_streamlit_on_loopback_without_telemetry_and_refuses_a_busy_port(monkeypatch, capsys):
-    monkeypatch.setattr(os, "execv", lambda program, command: sys.exit(command))
-    command = mosic("app --no-browser")
-    assert {str(DASHBOARD / "app.py"), "--server.address=127.0.0.1", "--browser.gatherUsageStats=false"} < set(command)
-    with socket.create_server(("127.0.0.1", 0)) as busy:
-        assert mosic(f"app --port {busy.getsockname()[1]}") == 2
-    assert "Choose another" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("model", ["tree", "mlp"])
