@@ -1,14 +1,15 @@
 """One task per core, one thread per task.
 
 Numerical libraries are held to a single thread, so the cores are never oversubscribed and floating-point sums, and
-with them the rule, do not depend on how many cores there are.
+with them the rule, do not depend on how many cores there are. torch is also given its default settings, whatever the
+caller has chosen, and everything is put back afterwards.
 """
 
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
@@ -21,28 +22,41 @@ Result = TypeVar("Result")
 _worker = threading.local()
 
 
-class _SharedBlasLimit:
-    """BLAS has one setting per process: the first task in lowers it and the last one out restores it."""
+class _Shared:
+    """A setting of the whole process: the first task in changes it, and the last one out restores it."""
 
-    def __init__(self) -> None:
+    def __init__(self, change: Callable[[], AbstractContextManager[Any]]) -> None:
+        self._change = change
         self._lock = threading.Lock()
         self._tasks = 0
-        self._limit = ExitStack()
+        self._undo = ExitStack()
 
     def __enter__(self) -> None:
         with self._lock:
             if self._tasks == 0:
-                self._limit.enter_context(_libraries().limit(limits=1, user_api="blas"))
+                self._undo.enter_context(self._change())
             self._tasks += 1
 
     def __exit__(self, *exception: Any) -> None:
         with self._lock:
             self._tasks -= 1
             if self._tasks == 0:
-                self._limit.close()
+                self._undo.close()
 
 
-_blas_limit = _SharedBlasLimit()
+@contextmanager
+def _float32_by_default() -> Iterator[None]:
+    torch = sys.modules["torch"]
+    before = torch.get_default_dtype()
+    torch.set_default_dtype(torch.float32)
+    try:
+        yield
+    finally:
+        torch.set_default_dtype(before)
+
+
+_blas_limit = _Shared(lambda: _libraries().limit(limits=1, user_api="blas"))
+_float32 = _Shared(_float32_by_default)
 
 
 @cache
@@ -53,12 +67,31 @@ def _libraries() -> ThreadpoolController:
 
 
 @contextmanager
+def _plain_torch() -> Iterator[None]:
+    torch = sys.modules.get("torch")
+    # Until it is fully imported, nobody can have changed its settings.
+    if torch is None or getattr(torch.__spec__, "_initializing", False):
+        yield
+        return
+    with ExitStack() as stack:
+        stack.callback(torch.set_num_threads, torch.get_num_threads())
+        torch.set_num_threads(1)
+        stack.enter_context(_float32)
+        # These belong to the thread.
+        stack.enter_context(torch.inference_mode(False))
+        stack.enter_context(torch.enable_grad())
+        if torch.is_autocast_enabled("cpu"):
+            stack.enter_context(torch.autocast("cpu", enabled=False))
+        if torch.get_default_device().type != "cpu":
+            stack.enter_context(torch.device("cpu"))
+        yield
+
+
+@contextmanager
 def single_threaded() -> Iterator[None]:
     with ExitStack() as stack:
         stack.enter_context(_blas_limit)
-        if set_threads := getattr(sys.modules.get("torch"), "set_num_threads", None):
-            stack.callback(set_threads, sys.modules["torch"].get_num_threads())
-            set_threads(1)
+        stack.enter_context(_plain_torch())
         stack.enter_context(_libraries().select(user_api="openmp").limit(limits=1))
         yield
 

@@ -2,11 +2,11 @@
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from mosic_core.common.folders import can_write, scratch_folder
 from mosic_core.errors import InputError
 
 
@@ -21,7 +21,7 @@ def check_destination(folder: Path, names: Iterable[str], inputs: Iterable[Path]
         nearest = next(place for place in (folder, *folder.absolute().parents) if place.exists())
         if not nearest.is_dir():
             raise InputError(f"“{nearest}” is a file, so nothing can be saved in it. Choose a folder.")
-        if not os.access(nearest, os.W_OK):
+        if not can_write(nearest):
             raise InputError(f"You may not write in “{nearest}”. Choose another folder.")
         sources = [source for source in inputs if source.exists()]
         for target in (folder / name for name in names):
@@ -41,7 +41,7 @@ def write_files(folder: Path, files: Mapping[str, bytes], remove: Iterable[str] 
             for place in reversed([place for place in (folder, *folder.parents) if not place.exists()]):
                 place.mkdir(exist_ok=True)
                 undo.callback(_remove_if_empty, place)
-            staging = Path(tempfile.mkdtemp(prefix=".mosic-", dir=folder))
+            staging = scratch_folder(folder)
             undo.callback(shutil.rmtree, staging, ignore_errors=True)
             for name, content in files.items():
                 with (staging / name).open("wb") as file:

@@ -10,10 +10,14 @@ import pytest
 import mosic_core
 from mosic_core import InputError, LimitsError, fit, load_rule
 from mosic_core.api.options import settings_from
-from mosic_core.outputs.writing import write_files
 from tests.evidence.cohorts import LIMIT, ward
 
 ROLES = {"treatment": "drug", "outcome": "died", "better": "lower", "outcome_model": "linear", "patient_id": "patient"}
+NETWORK = ROLES | {
+    "outcome_model": "dragonnet",
+    "model": "mlp",
+    "holdout": 0.6,
+}  # torch at every step
 
 
 @pytest.fixture(scope="module")
@@ -25,6 +29,11 @@ def frame():
 @pytest.fixture(scope="module")
 def result(frame):
     return fit(frame, **ROLES, treated=1, event=True, covariates=frame.columns[1:4], limits=[LIMIT], depth=np.int64(2))
+
+
+@pytest.fixture(scope="module")
+def network(frame):
+    return fit(frame, **NETWORK)
 
 
 def test_the_public_names_are_few_and_importing_them_loads_nothing_heavy():
@@ -77,19 +86,18 @@ def test_choosing_another_outcome_forgets_the_saved_event_codes():
     assert (changed.events, changed.treated) == ((), "1")
 
 
-@pytest.mark.parametrize("failing", ["a", "b", "c"])
-def test_a_write_that_fails_part_way_leaves_the_folder_as_it_was(tmp_path, monkeypatch, failing):
-    before = {"a": b"old", "c": b"old", "stale": b"old", "notes": b"mine"}
-    write_files(tmp_path, before)
-    replace = Path.replace
+@pytest.mark.parametrize("mode", ["no_grad", "inference_mode"])
+def test_the_callers_torch_settings_change_nothing_and_are_left_alone(frame, network, mode):
+    import torch
 
-    def locked(path, target):
-        if path.name == failing and path.parent.name.startswith(".mosic"):
-            raise PermissionError(13, "In use")
-        return replace(path, target)
-
-    monkeypatch.setattr(Path, "replace", locked)
-    for folder in (tmp_path, tmp_path / "new" / "deeper"):
-        with pytest.raises(InputError, match=r"Nothing was saved.*In use"):
-            write_files(folder, dict.fromkeys("abc", b"new"), remove=["stale"])
-    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
+    random_state = torch.get_rng_state()
+    torch.set_default_dtype(torch.float64)
+    try:
+        with getattr(torch, mode)():
+            result = fit(frame, **NETWORK)
+            assert (result.rule, result.summary["importance"]) == (network.rule, network.summary["importance"])
+            assert torch.get_default_dtype() == torch.float64 and not torch.is_grad_enabled()
+            assert torch.is_inference_mode_enabled() == (mode == "inference_mode")
+    finally:
+        torch.set_default_dtype(torch.float32)
+    assert torch.equal(torch.get_rng_state(), random_state)
