@@ -18,9 +18,10 @@ MOST_OUTSIDE = 0.02  # of the bedside rule's members may be outside the gate
 MOST_COLUMNS = 10
 _AIM = 0.01  # well inside, since clauses do better on the rows that chose them than on new ones
 _MOST_CLAUSES, _MOST_TESTS, _BEAM = 3, 3, 3
-_COSTS = (1.5, 0.4, 0.1)  # of turning away a member inside the gate, where one outside it gains 1
+_COSTS = (0.7, 0.1)  # of turning away a member inside the gate, where one outside it gains 1
 _CANDIDATE_COLUMNS, _CANDIDATE_CATEGORIES = 12, 12
-_CUTS = (0.01, 0.03, 0.06, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.94, 0.97, 0.99)
+_TAILS = (0.005, 0.01, 0.02, 0.03, 0.045, 0.06, 0.075, 0.1, 0.14, 0.2, 0.33)
+_CUTS = (*_TAILS, 0.5, *(1 - tail for tail in _TAILS))
 _ENOUGH_ROWS = 4000
 
 
@@ -81,7 +82,7 @@ def _proposals(
     rows = np.flatnonzero(members)
     if inside[rows].all():
         return
-    spare = 1 - fewest / len(rows)
+    spare = (inside[rows].sum() - (1 - _AIM) * fewest) / len(rows)
     if len(rows) > _ENOUGH_ROWS:
         rows = np.random.default_rng(0).choice(rows, _ENOUGH_ROWS, replace=False)
     sample = frame.iloc[rows]
@@ -134,12 +135,12 @@ def _tests_of(column: Column, given: pd.Series) -> Iterator[tuple[str, Mask]]:
 
 
 def _clauses(tests: _Tests, cost: float, spare: float, asked: set[str]) -> Iterator[tuple[str, ...]]:
-    """One more clause each time, which together turn away no more than `spare` members. Empty while far off."""
+    """One more clause each time, turning away at most `spare` of those inside the gate. Empty while far off."""
     remaining = np.ones(len(tests.outside), dtype=np.float32)
     clauses: tuple[str, ...] = ()
     while chosen := _best_clause(tests, cost, remaining, spare, asked):
         removed = remaining * tests.met[chosen].prod(axis=0)
-        remaining, spare = remaining - removed, spare - removed.sum()
+        remaining, spare = remaining - removed, spare - removed[~tests.outside].sum()
         asked = asked | {tests.columns[test] for test in chosen}
         clauses += (" and ".join(tests.texts[test] for test in chosen),)
         yield clauses if remaining[tests.outside].sum() <= MOST_OUTSIDE * remaining.sum() else ()
@@ -150,6 +151,7 @@ def _best_clause(tests: _Tests, cost: float, remaining: Floats, spare: float, as
     best: list[int] = []
     most, room = 0.0, max(MOST_COLUMNS, len(asked))
     beam: list[list[int]] = [[]]
+    left = max(remaining[tests.outside].sum() - _AIM * remaining.sum() / 2, 1)
     for length in range(1, _MOST_TESTS + 1):
         covered = np.array([remaining * tests.met[chosen].prod(axis=0) for chosen in beam])
         sizes, caught = covered @ tests.met.T, covered[:, tests.outside] @ tests.met[:, tests.outside].T
@@ -160,7 +162,8 @@ def _best_clause(tests: _Tests, cost: float, remaining: Floats, spare: float, as
             if len(used := asked | {tests.columns[test] for test in chosen}) >= room:
                 barred = [name not in used for name in tests.columns]
                 gains[place, barred] = promise[place, barred] = -np.inf
-        gains[sizes > spare] = -np.inf
+        # A clause may use only its share of the spare members, so that others can follow.
+        gains[(sizes - caught) * left > spare * np.minimum(caught, left)] = -np.inf
         place, test = divmod(int(gains.argmax()), len(tests.texts))
         if gains[place, test] > most:
             best, most = [*beam[place], test], float(gains[place, test])

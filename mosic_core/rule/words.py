@@ -85,8 +85,8 @@ def columns_sentence(rule: Rule) -> str:
     count = counted(len(rule.rule_columns), "column")
     if not rule.stands_alone:
         return (
-            f"This rule has no bedside form: it needs all {count}, because no few clauses were found to stand in for "
-            "its overlap gate. A lower overlap threshold (α) makes one more likely."
+            f"This rule has no bedside form: it needs all {count} for its overlap gate. To get one, search again with "
+            "a lower overlap threshold (α)."
         )
     if not rule.bedside:
         return f"The rule needs {count}."

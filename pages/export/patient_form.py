@@ -10,7 +10,7 @@ from mosic_core.cohort.model import Cohort
 from mosic_core.common.phrases import listed
 from mosic_core.reading.table import kind_of
 from mosic_core.report.formats import percent
-from mosic_core.rule.applying.codings import value_labels
+from mosic_core.rule.applying.codings import term_of
 from mosic_core.rule.applying.walk import Walk, walk
 from mosic_core.rule.drawing.dot import rule_dot
 from mosic_core.rule.limit_words import amount_in_words
@@ -72,7 +72,7 @@ def _field(place: DeltaGenerator, column: pd.Series, rule: Rule) -> float | str 
     label, key, profile = show.literal(glossary.heading(name)), f"patient {name}", rule.profile(name)
     if kind_of(column) == "category":
         return place.selectbox(label, column.cat.categories.tolist(), None, placeholder="Missing", key=key)
-    if value_labels(rule, name) or (profile and profile.zero_or_one):
+    if term_of(rule, name).values or (profile and profile.zero_or_one):
         codes = sorted(column.dropna().unique().tolist())
         return place.selectbox(
             label, codes, None, lambda code: amount_in_words(name, code, glossary), placeholder="Missing", key=key

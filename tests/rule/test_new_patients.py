@@ -120,6 +120,13 @@ def test_an_exclusion_does_not_miss_another_language_in_silence(rule):
     assert "“dnr” has categories that the rule never saw (Ja, Nein)" in caution
 
 
+def test_codes_of_another_system_are_noticed_where_rare_ones_are_pooled():
+    codes = pd.DataFrame({"icd": [f"I{n % 30}.{n % 7}" for n in range(900)]})
+    pooled = rule_of(read_table(codes).frame, Split(column="icd", missing_is_yes=False, yes=IN, no=OUT))
+    assert cautions(pooled, codes + "9") == []
+    assert "100% of the codes are like none" in cautions(pooled, "V" + codes)[0]
+
+
 def test_a_profile_holds_no_identifier_and_no_values_of_a_few_patients():
     frame = read_table(pd.DataFrame({"mrn": [f"P{n}" for n in range(15)], "rare": [4.25, 7.5] + [None] * 13})).frame
     assert [(each.categories, each.quantiles) for each in profiles_of(frame, frame)] == [((), None)] * 2

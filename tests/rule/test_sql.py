@@ -11,9 +11,12 @@ import sqlglot
 from sqlglot import exp
 
 from mosic_core.cli import main
+from mosic_core.cohort.design import describe_columns
 from mosic_core.errors import InputError
 from mosic_core.reading.glossary import Glossary, Term
+from mosic_core.reading.reader import read_table
 from mosic_core.rule.context import RuleEvidence
+from mosic_core.rule.gate import Gate
 from mosic_core.rule.sql.dialects import DIALECTS
 from mosic_core.rule.sql.query import bedside_sql, rule_sql
 from mosic_core.rule.tree import IN, OUT, Split
@@ -120,17 +123,50 @@ def test_a_labelled_scale_may_be_held_as_its_words(database):
     assert database(rule, table)[1] == [1, 0, 1, 0]
 
 
+@pytest.fixture(scope="module")
+def as_written():
+    """Rules on pressures such as "120/80", on units and flags, and on hundreds of pooled codes."""
+    rng = generator(1)
+
+    def raw(rows):
+        cells = {
+            "bp": [f"{high}/{low}" for high, low in rng.integers((100, 50), (140, 90), (rows, 2))],
+            "weight": [f"{number} kg" for number in rng.integers(50, 100, rows)],
+            "lactate": [f"{n / 10}{' H' * (n > 20)}" if n > 5 else "<0.6" for n in rng.integers(1, 40, rows).tolist()],
+            "icd": [f"{rng.choice([*'AIJ'])}{rng.geometric(0.1)}.{rng.geometric(0.4)}" for _ in range(rows)],
+        }
+        return pd.DataFrame(cells).mask(rng.random((rows, 4)) < 0.1, "")
+
+    table, new = read_table(raw(1500)), raw(200)
+    new.loc[:3, "icd"], new.loc[4, "bp"] = ["Z99", "a1.99", "NA", "j77"], "120"
+    columns, context = describe_columns(table.frame, list(table.frame)), CONTEXT.but(glossary=table.glossary)
+    assert columns[-1].families and len(columns) == 5
+    gate = Gate(alpha=0.2, intercept=0, weights=rng.normal(0, 0.6, sum(each.width for each in columns)).tolist())
+    node = Split(column="icd", categories=columns[-1].categories[::2], missing_is_yes=True, yes=IN, no=OUT)
+    for column, threshold in (("bp_systolic", 135), ("bp_diastolic", 85), ("weight", 92), ("lactate", 3.4)):
+        node = Split(column=column, threshold=threshold, missing_is_yes=False, yes=node, no=OUT)
+    rule = rule_of(table.frame, node, context=context, gate=gate, bounded_columns=table.bounded)
+    return rule, {"id": ("INTEGER", list(range(200))), **{name: ("TEXT", new[name].tolist()) for name in new}}
+
+
+def test_pairs_units_flags_and_pooled_codes_are_read_from_the_raw_columns(database, as_written):
+    full, bedside = expected = applied(*as_written)
+    assert database(*as_written) == expected
+    assert sum(bedside) > 10 and 0.2 < np.mean(full, axis=0)[1] < 0.9
+
+
 def test_a_rule_that_asks_nothing_still_runs(database):
     rule = rule_of(pd.DataFrame({"age": [1.0, 2]}), IN)
     assert database(rule, {"id": ("INTEGER", [0])}) == ([[1, 1, 1]], [1])
 
 
 @pytest.mark.parametrize("dialect", DIALECTS)
-def test_each_dialect_parses_with_its_names_and_labels_intact(trials, dialect):
-    labels = set()
-    for rule, _, _ in trials[:8]:
+def test_each_dialect_parses_with_its_names_and_labels_intact(trials, as_written, dialect):
+    labels, language = set(), {"sqlserver": "tsql"}.get(dialect, dialect)
+    assert isinstance(sqlglot.parse_one(bedside_sql(as_written[0], dialect), read=language), exp.Select)
+    for rule, _, _ in trials[:5]:
         text = bedside_sql(rule, dialect, 'research."ICU.stays"')
-        (query,) = sqlglot.parse(text, read={"sqlserver": "tsql"}.get(dialect, dialect))
+        (query,) = sqlglot.parse(text, read=language)
         read_from = {column.name.lower() for column in query.find_all(exp.Column) if column.table == "c"}
         assert read_from - {"*"} == {name.lower() for name in rule.rule_columns}
         assert any("stays" in table.name for table in query.find_all(exp.Table))

@@ -17,7 +17,7 @@ from mosic_core.rule.rule import Rule
 _ENOUGH = 30  # values, to speak of a column as a whole
 _OTHER_UNIT = 1.8  # between quartiles; pounds are 2.2 kilograms
 _STRAYS = 0.02  # of a column may lie far outside its usual range
-_MORE_MISSING = 0.25
+_FAR_MORE = 0.25  # of the rows
 _CHANCE = 0.01
 
 
@@ -29,7 +29,9 @@ def cautions_for(rule: Rule, table: Table) -> list[str]:
     cautions += [note.text for note in code_notes(frame, searched)]
     coded = find_codes(frame, searched)
     for name, kind in kinds.items():
-        if kind == "category":
+        if isinstance(column := rule.column(name), CategoryColumn) and column.other is not None:
+            cautions += _unfamiliar_codes(column, frame[name])
+        elif kind == "category":
             cautions += _new_categories(rule, frame[name])
         else:
             codes = [float(code) for code, columns in coded.items() if name in columns]
@@ -69,6 +71,16 @@ def _new_categories(rule: Rule, given: pd.Series) -> Iterator[str]:
         yield (
             f"“{name}” has categories that the rule never saw ({', '.join(new[:5])}) in "
             f"{counted(given.isin(new).sum(), 'row')}. They {fate}; check their spelling."
+        )
+
+
+def _unfamiliar_codes(column: CategoryColumn, given: pd.Series) -> Iterator[str]:
+    """Where rare codes are pooled no code is new, but another system of codes lands in the last pool."""
+    last, values = column.categories.index(column.other), column.values(given.dropna())
+    if len(values) >= _ENOUGH and (share := (values == last).mean()) > column.shares[last] + _FAR_MORE:
+        yield (
+            f"In {quoted(column.name)}, {share:.0%} of the codes are like none that the rule knows, against "
+            f"{column.shares[last]:.0%} when it was learnt. Check that they are of the same system."
         )
 
 
@@ -117,7 +129,7 @@ def _gaps(rule: Rule, frame: pd.DataFrame) -> Iterator[str]:
         before = profile.missing if profile else 0.0 if column and not column.flag_missing else None
         if share == 1 and (name in rule.asked_columns or (before or 0) ** len(frame) < _CHANCE):
             empty.append(name)
-        elif before is not None and len(frame) >= _ENOUGH and share > before + _MORE_MISSING:
+        elif before is not None and len(frame) >= _ENOUGH and share > before + _FAR_MORE:
             yield (
                 f"Column {quoted(name)} is missing in {share:.0%} of the rows here, against {before:.0%} when the rule "
                 "was learnt. Check that it was extracted in the same way."

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from mosic_core.cohort.design import CategoryColumn, NumberColumn
 from mosic_core.limits.conditions import Compare, OneOf, Test, tests_in
 from mosic_core.limits.parser import parse_condition
+from mosic_core.reading.glossary import Term
 from mosic_core.reading.table import label_key
 from mosic_core.reading.values.meanings import as_number, truth_of
 from mosic_core.rule.rule import Rule
@@ -25,7 +26,7 @@ def known_labels(rule: Rule, name: str) -> tuple[str, ...]:
 
 def other_spellings(rule: Rule, name: str) -> dict[str, str]:
     """For a column of categories: each text, in lower case, that stands for a label other than itself."""
-    labels, codes = known_labels(rule, name), value_labels(rule, name)
+    labels, codes = known_labels(rule, name), term_of(rule, name).values
     spellings = {}
     for truth, label in yes_and_no(labels).items():
         # Where the cohort had codes of its own, 1 need not be yes.
@@ -49,7 +50,7 @@ def yes_and_no(labels: Sequence[str]) -> dict[bool, str]:
 
 def worded_numbers(rule: Rule, name: str) -> dict[str, float]:
     """For a column of numbers: each word, in lower case, that stands for one."""
-    coded = ((label_key(label), as_number(code)) for code, label in value_labels(rule, name))
+    coded = ((label_key(label), as_number(code)) for code, label in term_of(rule, name).values)
     words = {word: number for word, number in coded if number is not None and as_number(word) is None}
     if is_flag(rule, name):
         meant = {True: 1.0, False: 0.0} | {
@@ -60,9 +61,8 @@ def worded_numbers(rule: Rule, name: str) -> dict[str, float]:
     return {word: number for word, number in words.items() if word not in missing}
 
 
-def value_labels(rule: Rule, name: str) -> tuple[tuple[str, str], ...]:
-    """Each code of a labelled column, with its label."""
-    return next((term.values for term in rule.context.glossary.terms if term.column == name), ())
+def term_of(rule: Rule, name: str) -> Term:
+    return next((term for term in rule.context.glossary.terms if term.column == name), None) or Term(column=name)
 
 
 def is_flag(rule: Rule, name: str) -> bool:

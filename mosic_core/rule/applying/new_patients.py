@@ -8,11 +8,10 @@ import pandas as pd
 
 from mosic_core.common.phrases import listed, quoted
 from mosic_core.errors import InputError
-from mosic_core.reading.names import find_name
 from mosic_core.reading.reader import read_table
 from mosic_core.reading.table import Kind, Note, Table, label_key
 from mosic_core.reading.values.meanings import PLACEHOLDERS, as_number
-from mosic_core.rule.applying.codings import is_flag, known_labels, other_spellings, worded_numbers, yes_and_no
+from mosic_core.rule.applying.codings import is_flag, known_labels, other_spellings, term_of, worded_numbers, yes_and_no
 from mosic_core.rule.rule import Rule
 from mosic_core.settings import Reading
 
@@ -22,21 +21,22 @@ RECODED = "recoded for the rule"  # a kind of note
 def read_patients(rule: Rule, source: str | Path | bytes | pd.DataFrame, reading: Reading, name: str | None) -> Table:
     reading = reading.but(missing=tuple(dict.fromkeys(rule.missing_codes + reading.missing)))
     needs = rule.needs
+    labels = {column: known_labels(rule, column) for column, kind in needs.items() if kind == "category"}
 
     def read(as_words: list[str]) -> Table:
         kinds: dict[str, Kind] = needs | dict.fromkeys(as_words, "category")
-        return _with_the_rules_names(read_table(source, reading, name=name, kinds=kinds), list(needs))
+        return read_table(source, reading, name=name, kinds=kinds, glossary=rule.context.glossary, categories=labels)
 
     # A 0/1 column may come as yes and no. One that proves to hold anything else is read again, as numbers.
     flags = [column for column, kind in needs.items() if kind == "number" and is_flag(rule, column)]
+    flags = [column for column in flags if not term_of(rule, column).values]  # the reader knows a scale's words
     table = read(flags)
     _check_present(rule, table.frame)
     flags = [column for column in flags if column in table.frame]
     worded = {column: found for column in flags if (found := _as_numbers(rule, table.frame[column]))}
     if len(worded) < len(flags):
         table = read(list(worded))
-    categories = [column for column, kind in needs.items() if kind == "category" and column in table.frame]
-    recoded = worded | {column: _as_known_labels(rule, table.frame[column]) for column in categories}
+    recoded = worded | {each: _as_known_labels(rule, table.frame[each]) for each in labels if each in table.frame}
     frame = table.frame.copy(deep=False)
     for column, (values, _) in recoded.items():
         frame[column] = values
@@ -46,13 +46,6 @@ def read_patients(rule: Rule, source: str | Path | bytes | pd.DataFrame, reading
         if changes
     ]
     return replace(table, frame=frame, notes=(*table.notes, *notes))
-
-
-def _with_the_rules_names(table: Table, wanted: list[str]) -> Table:
-    given = [name for name in table.frame if name not in wanted]
-    names = {found: name for name in wanted if name not in table.frame and (found := find_name(name, given))}
-    notes = tuple(replace(note, column=names.get(note.column or "", note.column)) for note in table.notes)
-    return replace(table, frame=table.frame.rename(columns=names), notes=notes)
 
 
 def _check_present(rule: Rule, frame: pd.DataFrame) -> None:

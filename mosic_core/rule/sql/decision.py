@@ -66,6 +66,9 @@ class Decision:
         name, column, with_missing = split.column, self.rule.column(split.column), split.missing_is_yes == answer
         if isinstance(column, CategoryColumn):
             yes = column.categories if split.categories is None else split.categories
+            if column.other is not None:
+                takes = [str(int((label in yes) == answer)) for label in column.categories]
+                return f"{self.values.by_category(column, takes, str(int(with_missing)))} = 1"
             # A category that was never seen goes with the missing, so their branch lists those that do not take it.
             listed = [label for label in column.categories if ((label in yes) == answer) != with_missing]
             forms = self.values.spellings(name, listed)
@@ -112,12 +115,8 @@ class Decision:
             added = self.values.number(column.name, partial(_scaled, column, weights[0]))
             return f"COALESCE({added}, {if_missing})"
         mean = sum(weight * share for weight, share in zip(weights, column.shares, strict=False))
-        cases = [
-            f"WHEN {form} THEN {literal(weight - mean)}"
-            for label, weight in zip(column.categories, weights, strict=False)
-            for form in self.values.spellings(column.name, [label])
-        ]
-        return f"CASE {self.values.text(column.name)} {' '.join(cases)} ELSE {if_missing} END" if cases else if_missing
+        added = [literal(weight - mean) for weight in weights[: len(column.categories)]]
+        return self.values.by_category(column, added, if_missing)
 
 
 def _scaled(column: NumberColumn, weight: float, value: str) -> str:

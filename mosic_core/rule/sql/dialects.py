@@ -23,7 +23,7 @@ FROM (SELECT
 FROM {table} c;"""
 
 _DIGITS = "0123456789"
-_BEFORE, _AFTER = "<>=≤≥$€£¥ ", "abcdefghijklmnopqrstuvwxyz%$€£¥+*/µμ°()↑↓! "
+_BEFORE, _AFTER = "<>=≤≥$€£¥", "hl%$€£¥+*!()↑↓"  # what may stand around a number
 _PLACES = f"LENGTH(REPLACE(LTRIM({{x}}, '-{_DIGITS}'), '.', ''))"
 
 
@@ -34,8 +34,11 @@ class Dialect:
     text: str  # any column as trimmed text in lower case
     number: str  # any column as a double, through text where that keeps 1.2 in single precision at 1.2
     is_number: str | None = None  # the guard, where `number` would fail or give 0 for a word
-    bare: str = f"RTRIM(LTRIM({{x}}, '{_BEFORE}'), '{_AFTER}')"  # a number without "<", a unit or a lab's flag
+    bare: str = f"RTRIM(LTRIM({{x}}, '{_BEFORE}'), '{_AFTER}')"  # a number without "<" or a laboratory's flag
     scale: str = f"POWER(10, {_PLACES})"  # 100 for a text with two decimals
+    before_slash: str = f"SUBSTR({{x}}, 1, LENGTH({{x}}) - LENGTH(LTRIM({{x}}, '.{_DIGITS}')))"
+    after_slash: str = f"SUBSTR(LTRIM({{x}}, '.{_DIGITS}'), 2)"
+    beginning: str = "SUBSTR({x}, 1, {length})"
     quotes: str = '""'
     capitals: bool = False  # a plain name is stored in capitals
     backslashes: bool = False  # they escape within a string
@@ -91,6 +94,9 @@ DIALECTS = {
         is_number="CONCAT({x}, '') LIKE '%[0-9]%'",
         bare=f"TRIM(N'{_BEFORE}{_AFTER}' FROM {{x}})",
         scale="POWER(1e1, LEN(SUBSTRING({x}, CHARINDEX('.', {x} + '.') + 1, 99)))",
+        before_slash="LEFT({x}, CHARINDEX('/', {x} + '/') - 1)",
+        after_slash="SUBSTRING({x}, CHARINDEX('/', {x}) + 1, 99)",
+        beginning="LEFT({x}, {length})",
         quotes="[]",
         string_prefix="N",
     ),
@@ -123,8 +129,10 @@ DIALECTS = {
         "LOWER(TRIM(CAST({x} AS CHAR)))",
         "CAST(CAST({x} AS CHAR) AS DOUBLE)",
         is_number="{x} REGEXP '^ *[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)(e[-+]?[0-9]+)? *$'",
-        bare="REGEXP_SUBSTR({x}, '-?[0-9.,]*[0-9]')",
+        bare=f"REGEXP_REPLACE({{x}}, '^[{_BEFORE}]+|[{_AFTER}]+$', '')",
         scale="POWER(10, LENGTH(SUBSTRING({x}, LOCATE('.', CONCAT({x}, '.')) + 1)))",
+        before_slash="SUBSTRING_INDEX({x}, '/', 1)",
+        after_slash="SUBSTRING_INDEX({x}, '/', -1)",
         quotes="``",
         backslashes=True,
     ),

@@ -14,7 +14,7 @@ from mosic_core.rule.sql.dialects import DIALECTS, PORTABLE, Dialect
 from mosic_core.rule.sql.values import NamedValues, Values
 from mosic_core.rule.words import columns_sentence, rule_text, stamp
 
-_NUMBERS = "Numbers held as text must look like 1234.5; other text counts as missing."
+_NUMBERS = "Numbers must be in the rule's units. Text that is not written like 1234.5 counts as missing."
 
 
 def rule_sql(rule: Rule) -> str:
