@@ -1,17 +1,18 @@
 """From a table and its column roles to the cohort that is analysed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from mosic_core.cohort.guards import sufficiency
-from mosic_core.cohort.guards.follow_up import outcome_questions
+from mosic_core.cohort.guards.follow_up import missing_time_questions, outcome_questions
 from mosic_core.cohort.guards.horizon import check_horizon
 from mosic_core.cohort.guards.leaks import leak_notes
+from mosic_core.cohort.guards.lost_confounders import lost_confounder_notes
 from mosic_core.cohort.guards.missing_codes import code_notes
-from mosic_core.cohort.guards.screening import repeated_patient_ids
+from mosic_core.cohort.guards.mistaken_roles import mistaken_role_notes
+from mosic_core.cohort.guards.repeated_patients import repeat_doubts
 from mosic_core.cohort.model import Cohort
 from mosic_core.cohort.roles import measures
 from mosic_core.cohort.roles.arms import find_arms
@@ -21,8 +22,7 @@ from mosic_core.cohort.roles.outcome import find_outcome
 from mosic_core.cohort.roles.site import settle_site, site_doubts, site_numbers
 from mosic_core.cohort.rows.eligibility import drop_ineligible, eligibility
 from mosic_core.cohort.rows.flow import Flow, subset
-from mosic_core.common.arrays import Ints
-from mosic_core.common.phrases import counted, quoted
+from mosic_core.cohort.rows.repeats import Combined, combine_rows, patient_numbers
 from mosic_core.reading.fingerprint import fingerprint
 from mosic_core.reading.table import Note, Table
 from mosic_core.settings import OpenQuestion, Roles
@@ -35,30 +35,38 @@ def build_cohort(table: Table, roles: Roles) -> Cohort:
 
     What was decided for the user is recorded in the cohort's roles. Raises OpenQuestion where only the user can decide.
     """
-    roles, guesses = settle_site(table, resolve_names(roles, list(table.frame.columns)))
+    roles, guesses = settle_site(table, resolve_names(roles, table))
     return _Builder(table, roles, guesses).cohort()
 
 
 def rebuild_cohort(table: Table, roles: Roles, covariates: tuple[str, ...]) -> Cohort:
     """The cohort of a saved study, as it was then: nothing new is decided, and a question is only a warning."""
-    return _Builder(table, resolve_names(roles, list(table.frame.columns)), [], covariates).cohort()
+    return _Builder(table, resolve_names(roles, table), [], covariates).cohort()
 
 
 class _Builder:
     def __init__(self, table: Table, roles: Roles, notes: list[Note], saved: tuple[str, ...] | None = None) -> None:
         if roles.attrition and roles.attrition[-1].remaining != len(table.frame):
             roles = roles.but(attrition=())  # it tells how another file came about
-        self.table, self.roles, self.saved_covariates = table, roles, saved
-        self.notes = [*table.notes, *notes]
+        self.fingerprint, self.where = fingerprint(table.frame), eligibility(table.frame, roles)
+        is_left_alone = saved is not None and roles.repeats != "combine"
+        self.combined = Combined(table, roles) if is_left_alone else combine_rows(table, roles, self.where)
+        self.table, self.roles, self.saved_covariates = self.combined.table, self.combined.roles, saved
+        self.notes = [*table.notes, *notes, *self.combined.notes]
 
     def cohort(self) -> Cohort:
         cohort = self._with_covariates(self._patients())
         measured = [*cohort.covariates, *([] if cohort.binary else [self.roles.outcome])]
         self._heed(code_notes(cohort.frame, [*measured, *filter(None, [self.roles.time, self.roles.weights])]))
-        self._heed(leak_notes(cohort))
+        keys = self.combined.keys if len(cohort) == cohort.rows_read else None
+        self._heed(repeat_doubts(cohort, keys, self.table.dates))
+        mistaken = list(mistaken_role_notes(cohort))
+        explained = {note.column for note in mistaken if note.level == "alarm"}
+        self._heed([*mistaken, *(note for note in leak_notes(cohort) if note.column not in explained)])
+        self._heed(lost_confounder_notes(cohort))
         return replace(cohort, notes=tuple(self.notes))
 
-    def _heed(self, findings: Iterator[Finding] | list[Finding] | list[Note] | tuple[Note, ...]) -> None:
+    def _heed(self, findings: Iterable[Finding]) -> None:
         for finding in findings:
             if isinstance(finding, Note):
                 self.notes.append(finding)
@@ -72,11 +80,14 @@ class _Builder:
         arms, time = find_arms(table, roles), measures.follow_up(table, roles)
         outcome, weights = find_outcome(table, roles), measures.sampling_weights(table, roles)
         flow = Flow(arms)
-        self._heed(drop_ineligible(flow, table.frame, roles, eligibility(table.frame, roles)))
+        for reason, rows in self.combined.surplus.items():
+            flow.drop(reason, rows, by_design=True)
+        self._heed(drop_ineligible(flow, table.frame, roles, self.where))
         flow.drop("no treatment recorded", arms.codes < 0)
         flow.drop("in another arm", ~np.isin(arms.codes, (arms.treated, arms.control)), by_design=True)
         flow.drop("no outcome recorded", np.isnan(outcome.values))
         if time is not None:
+            self._heed(missing_time_questions(table.frame, roles, time, np.where(flow.used, outcome.values, np.nan)))
             flow.drop("no follow-up time recorded", np.isnan(time))
         if weights is not None:
             flow.drop("no sampling weight above zero", ~(weights > 0))
@@ -95,17 +106,17 @@ class _Builder:
             binary=outcome.binary,
             time=None if time is None else time[used],
             competing=None if time is None or competing is None else competing[used],
-            patient=_patient_numbers(frame, roles.patient_id),
+            patient=patient_numbers(frame, roles.patient_id),
             treated_label=arms.labels[arms.treated],
             control_label=arms.labels[arms.control],
             outcome_label=outcome.label,
-            fingerprint=fingerprint(table.frame),
+            fingerprint=self.fingerprint,
             glossary=table.glossary,
             dropped=tuple(flow.steps),
             simulated=table.simulated,
             bounded=table.bounded,
         )
-        self._heed([*flow.notes, *outcome.notes, *sufficiency.check_arms(cohort), *_patient_notes(cohort)])
+        self._heed([*flow.notes, *outcome.notes, *sufficiency.check_arms(cohort)])
         self._heed(outcome_questions(cohort, outcome, used))
         self._heed(check_horizon(cohort))
         self._heed(sufficiency.check_outcome(cohort))
@@ -116,7 +127,7 @@ class _Builder:
         return replace(cohort, site=site, weights=scaled, negative_control=control)
 
     def _with_covariates(self, cohort: Cohort) -> Cohort:
-        covariates, left_out, notes = choose_covariates(self.table, cohort.frame, self.roles)
+        covariates, left_out, notes = choose_covariates(self.table, cohort.frame, self.roles, self.combined.left_out)
         if self.saved_covariates is not None:
             covariates = self.saved_covariates
             left_out = {name: reason for name, reason in left_out.items() if name not in covariates}
@@ -124,30 +135,3 @@ class _Builder:
         self._heed([*notes, *site_doubts(self.table, self.roles, covariates, left_out)])
         self._heed(sufficiency.check_covariates(cohort))
         return cohort
-
-
-def _patient_numbers(frame: pd.DataFrame, patient_id: str | None) -> Ints:
-    own = np.arange(len(frame))
-    if patient_id is None:
-        return own
-    codes, _ = pd.factorize(frame[patient_id])
-    return pd.factorize(np.where(codes < 0, len(frame) + own, codes))[0]
-
-
-def _patient_notes(cohort: Cohort) -> list[Note]:
-    name = cohort.roles.patient_id
-    if name is None:
-        return [
-            Note(
-                f"Column {quoted(column)} looks like a patient ID, and some patients have several rows. Name it as the "
-                "patient ID (--patient-id), or the intervals will be too narrow.",
-                "warning",
-                column,
-            )
-            for column in repeated_patient_ids(cohort.frame)[:1]
-        ]
-    patients = int(cohort.patient.max()) + 1
-    text = f"The {len(cohort):,} rows belong to {counted(patients, 'patient')}, by {quoted(name)}."
-    if unknown := int(cohort.frame[name].isna().sum()):
-        text += f" Each row without an ID ({unknown:,}) counts as a patient of its own."
-    return [Note(text, column=name)]

@@ -133,7 +133,7 @@ def _category(column: pd.Series) -> CategoryColumn:
 
 
 def pooled(column: pd.Series) -> pd.Series:
-    """For a table or a picture: the column with at most a hundred categories."""
+    """For a table or a picture: the column with its rare codes pooled."""
     if kind_of(column) == "number" or len(column.cat.categories) <= MAX_CATEGORIES:
         return column
     described = _category(column)

@@ -27,7 +27,6 @@ NOT_COVARIATES = {
     "compact": (DAYS.dt.strftime("%Y%m%d"), screening.DATE),
     "admitdate": (rng.integers(44000, 45000, ROWS), screening.DATE),
     "comment": ([f"seen on the ward {row} times" for row in range(ROWS)], screening.FREE_TEXT),
-    "diagnosis": ([f"D{row % 150}" for row in range(ROWS)], screening.TOO_MANY),
     "country": ("UK", screening.CONSTANT),
     "blank": (np.nan, screening.EMPTY),
 }

@@ -4,15 +4,17 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from mosic_core.cohort.model import Cohort
+from mosic_core.cohort.roles.names import columns_with_a_role
 from mosic_core.cohort.roles.outcome import Outcome, is_named_as_censoring
 from mosic_core.common.arrays import Floats, Mask
 from mosic_core.common.phrases import counted, listed, quoted
 from mosic_core.reading.names import words_of
 from mosic_core.reading.table import kind_of
 from mosic_core.reading.values.meanings import truth_of
-from mosic_core.settings import Fix, OpenQuestion
+from mosic_core.settings import Fix, OpenQuestion, Roles
 
 _ONLY_ENDS_FOLLOW_UP = re.compile(
     r"\b(censor\w*|lost|ltfu|withdr\w+|ongoing|no event|event free|none|end of (study|follow up))\b|^(alive|living)$"
@@ -22,6 +24,7 @@ _STAY = re.compile(
     r"|\b(hospital|hosp|icu|inpatient|bed|ward) ?days?\b|\bdays? in (hospital|hosp|icu)\b"
 )
 _IN_HOSPITAL = re.compile(r"\b(in ?hosp\w*|hosp(ital)?(death|mort\w*|expire\w*)?|icu|inpatient|\w*discharge\w*|home)\b")
+_LAST_SEEN = re.compile(r"last|follow|\bfu|cens|contact|death|event")
 _LONG_UNITS = re.compile(r"\b(weeks?|wks?|months?|mos?|years?|yrs?)\b")
 
 
@@ -50,6 +53,34 @@ def outcome_questions(cohort: Cohort, outcome: Outcome, used: Mask) -> Iterator[
         label = max(unexplained, key=unexplained.__getitem__)
         if sign := _sign_of_a_stay(cohort, label, sum(unexplained.values())):
             yield _discharge(cohort, label, unexplained[label], sign)
+
+
+def missing_time_questions(frame: pd.DataFrame, roles: Roles, time: Floats, outcome: Floats) -> Iterator[OpenQuestion]:
+    """Such as days to death, which survivors do not have. Dropping them would leave only deaths."""
+    groups = {"with the event": outcome == 1, "without the event": outcome == 0}
+    lacking = {who: float(np.isnan(time[rows]).mean()) for who, rows in groups.items() if rows.any()}
+    if len(lacking) < 2 or max(lacking.values()) - min(lacking.values()) < 0.4:
+        return
+    who = max(lacking, key=lacking.__getitem__)
+    blank = groups[who] & np.isnan(time)
+    partners = [
+        str(name)
+        for name, column in frame.items()
+        if kind_of(column) == "number"
+        and name not in columns_with_a_role(roles)
+        and (column.to_numpy()[blank] >= 0).mean() > 0.9
+        and (column[~np.isnan(time)].isna().mean() > 0.5 or _LAST_SEEN.search(_spoken(str(name))))
+    ]
+    partners.sort(key=lambda name: not _LAST_SEEN.search(_spoken(name)))
+    remedy = "Give a time for everyone: to the event, or else to when the patient was last seen (--time)."
+    if partners:
+        second = quoted(partners[0])
+        remedy = f"If their time is in {second}, join the two columns (--last-seen {second})."
+    yield OpenQuestion(
+        f"The follow-up time {quoted(roles.time)} is blank for {lacking[who]:.0%} of the patients {who} "
+        f"({blank.sum():,}). Dropping them would make the risks wrong. {remedy}",
+        *(Fix(label=f"Take their time from {name}", setting="last_seen", value=name) for name in partners[:3]),
+    )
 
 
 def _only_ends_follow_up(label: str) -> bool:

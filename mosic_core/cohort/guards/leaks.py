@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mosic_core.cohort.guards.mistaken_roles import leave_out
 from mosic_core.cohort.model import Cohort
 from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.common.phrases import quoted
@@ -51,7 +52,7 @@ def leak_notes(cohort: Cohort) -> list[Note]:
                 f"Column {quoted(name)} settles the treatment for some patients: {sign}. The effect cannot be learnt "
                 "for them. If it was recorded after treatment began, leave it out (--ignore)."
             )
-            notes.append(Note(text, "warning", name))
+            notes.append(Note(text, "warning", name, "leak", (leave_out(name),)))
     return notes
 
 
@@ -60,7 +61,7 @@ def _alarm(name: str, target: str, sign: str) -> Note:
         f"Column {quoted(name)} all but gives away the {target}: {sign}. Unless it was known before the treatment "
         "was chosen, it makes the result meaningless. Leave it out (--ignore)."
     )
-    return Note(text, "alarm", name)
+    return Note(text, "alarm", name, "leak", (leave_out(name),))
 
 
 def _group(column: pd.Series) -> _Groups:

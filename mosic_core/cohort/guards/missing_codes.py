@@ -12,7 +12,7 @@ from mosic_core.reading.values.meanings import as_number
 _LOW = (-1, -7, -8, -9, -77, -88, -98, -99, -777, -888, -999, -9999, -99999)
 _HIGH = (9, 77, 88, 98, 99, 777, 888, 997, 998, 999, 8888, 9998, 9999, 99999, 999999, 99.9, 999.9)
 _CODES = np.array(_LOW + _HIGH, dtype=float)
-_SUSPICION = "looks like a code for a missing value"
+MISSING_CODE = "missing code"
 
 
 def find_codes(frame: pd.DataFrame, columns: Iterable[str]) -> dict[str, dict[str, int]]:
@@ -29,17 +29,19 @@ def find_codes(frame: pd.DataFrame, columns: Iterable[str]) -> dict[str, dict[st
 def code_notes(frame: pd.DataFrame, columns: Iterable[str]) -> list[Note]:
     return [
         Note(
-            f"The value {code} occurs {counted(sum(counts.values()), 'time')} in {listed(counts)}, where it "
-            f"{_SUSPICION}. It is being used as a real one. If it means missing, declare it (--missing {code}).",
+            f"The value {code} occurs {counted(sum(counts.values()), 'time')} in {listed(counts)}, where it looks like "
+            "a code for a missing value. It is being used as a real one. If it means missing, declare it "
+            f"(--missing {code}).",
             "warning",
             next(iter(counts)) if len(counts) == 1 else None,
+            MISSING_CODE,
         )
         for code, counts in find_codes(frame, columns).items()
     ]
 
 
 def is_code_note(note: Note) -> bool:
-    return _SUSPICION in note.text
+    return note.kind == MISSING_CODE
 
 
 def _among_words(column: pd.Series) -> dict[float, int]:

@@ -19,7 +19,6 @@ ROW_NUMBER = "it looks like a row number"
 IDENTIFIER = "it looks like an ID"
 DATE = "it looks like a date or time"
 FREE_TEXT = "it looks like free text"
-TOO_MANY = f"it has more than {MAX_CATEGORIES} categories"
 
 _PERSON = "patient|pat|pt|subject|subj|person|participant|individual|member|pid|mrn"
 _RECORD = f"{_PERSON}|case|record|rec|study|stay|visit|encounter|enc|admission|adm|hadm|episode|sample|row|chart|nhs"
@@ -29,6 +28,7 @@ _ID_NAME = re.compile(
     rf"|({_RECORD}|serial|medicalrecord|account)(no|nr|nbr|num|number|key|code|#)|{_PERSON}|case|record|row|index|#"
 )
 _PATIENT_NAME = re.compile(rf"(unique|u)?({_PERSON})(id|identifier|no|nr|nbr|num|number|key|code|#)?|id({_PERSON})")
+_CODE_NAME = re.compile(r"\b(icd|diag\w*|dx|drg|atc|cpt|opcs|proc\w*)\b")
 _DATE_WORDS = frozenset(("date", "dt", "dob", "dod", "datetime", "timestamp", "datum", "fecha"))
 # Not update, candidate, sedate, exudate and the like.
 _DATE_AFFIX = re.compile(r".*((?<!up)(?<![iu])(?<!man)(?<!^se)date|dte|dttm|dtc|datum)|dateof.*")
@@ -43,8 +43,19 @@ _DATE_TEXT = re.compile(
 
 def screen_columns(table: Table) -> dict[str, str]:
     """The columns that would be left out, each with its reason."""
-    reasons = {str(name): reason_to_leave_out(str(name), column) for name, column in table.frame.items()}
-    return {name: reason for name, reason in reasons.items() if reason}
+    return {name: reason for name in table.frame.columns if (reason := reason_in(table, name))}
+
+
+def reason_in(table: Table, name: str) -> str | None:
+    return DATE if name in table.dates else reason_to_leave_out(name, table.frame[name])
+
+
+def looks_like_dates(name: str, column: pd.Series) -> bool:
+    return _screen_categories(name, column) == DATE if kind_of(column) == "category" else _is_named_as_date(name)
+
+
+def is_mostly_unique(column: pd.Series) -> bool:
+    return column.nunique() > 0.5 * column.count()
 
 
 def reason_to_leave_out(name: str, column: pd.Series) -> str | None:
@@ -93,14 +104,20 @@ def _screen_categories(name: str, column: pd.Series) -> str | None:
     numbered = sum(any(map(str.isdigit, label)) for label in sample)
     if dates >= 0.8 * len(sample) or (_is_named_as_date(name) and len(labels) > 12 and numbered >= 0.8 * len(sample)):
         return DATE
+    if len(labels) > MAX_CATEGORIES and _are_clinical_codes(name, sample) and len(labels) < 0.95 * column.count():
+        return None
     is_wordy = np.mean([" " in label for label in sample]) >= 0.5
     if len(labels) >= 10 and len(labels) > 0.5 * column.count():
         return FREE_TEXT if is_wordy and not is_named_as_id(name) else IDENTIFIER
     if len(labels) > 20 and is_named_as_patient(name):
         return IDENTIFIER
-    if len(labels) > MAX_CATEGORIES:
-        return IDENTIFIER if is_named_as_id(name) else TOO_MANY
-    return None
+    return IDENTIFIER if len(labels) > MAX_CATEGORIES and is_named_as_id(name) else None
+
+
+def _are_clinical_codes(name: str, labels: list[str]) -> bool:
+    is_named = _CODE_NAME.search(" ".join(words_of(name))) is not None
+    pattern = r"[A-Z]{0,2}\d[\dA-Z.]{1,7}" if is_named else r"[A-Z]\d\d(\.\w{1,4})?"
+    return bool(np.mean([re.fullmatch(pattern, label, re.IGNORECASE) is not None for label in labels]) >= 0.9)
 
 
 def _screen_numbers(name: str, numbers: Floats) -> str | None:

@@ -18,8 +18,14 @@ def follow_up(table: Table, roles: Roles) -> Floats | None:
     if (roles.time is None) != (roles.horizon is None):
         raise InputError("A follow-up time and a horizon go together. Give both (--time and --horizon), or neither.")
     if roles.time is None:
+        if roles.last_seen is not None:
+            raise InputError("A second follow-up time (--last-seen) needs a first. Give one (--time and --horizon).")
         return None
-    return _amounts(table.frame[roles.time], "The follow-up time", "days since treatment", "--time")
+    time = _amounts(table.frame[roles.time], "The follow-up time", "days since treatment", "--time")
+    if roles.last_seen is None:
+        return time
+    second = _amounts(table.frame[roles.last_seen], "The follow-up time", "days since treatment", "--last-seen")
+    return np.where(np.isnan(time), second, time)
 
 
 def sampling_weights(table: Table, roles: Roles) -> Floats | None:

@@ -1,10 +1,9 @@
 """Find the column that each role names."""
 
-from collections.abc import Sequence
-
 from mosic_core.common.phrases import listed, quoted
 from mosic_core.errors import InputError
-from mosic_core.reading.names import find_column
+from mosic_core.reading.names import find_column, find_name
+from mosic_core.reading.table import Table
 from mosic_core.settings import Roles
 
 ROLE_NAMES = {
@@ -12,6 +11,7 @@ ROLE_NAMES = {
     "outcome": "the outcome",
     "patient_id": "the patient ID",
     "time": "the follow-up time",
+    "last_seen": "the second follow-up time",
     "site": "the site",
     "weights": "the sampling weight",
     "negative_control": "the negative control",
@@ -24,15 +24,22 @@ _LIST_NAMES = {
 }
 
 
-def resolve_names(roles: Roles, columns: Sequence[str]) -> Roles:
+def resolve_names(roles: Roles, table: Table) -> Roles:
     """The roles with each column named exactly as in the table, and none in two roles."""
+    columns = list(table.frame.columns)
+
+    def parts_of(name: str, title: str) -> tuple[str, ...]:
+        """A column of the file, such as "120/80", may have become several."""
+        whole = None if find_name(name, columns) else find_name(name, list(table.parts))
+        return table.parts[whole] if whole else (find_column(name, columns, title),)
+
     single = {
         role: find_column(name, columns, title)
         for role, title in ROLE_NAMES.items()
         if (name := getattr(roles, role)) is not None
     }
     lists = {
-        role: tuple(dict.fromkeys(find_column(name, columns, title) for name in names))
+        role: tuple(dict.fromkeys(part for name in names for part in parts_of(name, title)))
         for role, title in _LIST_NAMES.items()
         if (names := getattr(roles, role)) is not None
     }

@@ -92,8 +92,12 @@ def site_doubts(table: Table, roles: Roles, covariates: tuple[str, ...], left_ou
     return doubts
 
 
+def is_named_as_centre(name: str) -> bool:
+    return _CLEAR.fullmatch("".join(words_of(name))) is not None
+
+
 def is_clearly_a_centre(table: Table, name: str) -> bool:
-    is_named = any(_CLEAR.fullmatch("".join(words_of(text))) for text in (name, table.labels.get(name, "")))
+    is_named = is_named_as_centre(name) or is_named_as_centre(table.labels.get(name, ""))
     return is_named and _groups_patients(table.frame[name], _FEWEST_ROWS_EACH)
 
 
