@@ -132,6 +132,6 @@ class _Builder:
             covariates = self.saved_covariates
             left_out = {name: reason for name, reason in left_out.items() if name not in covariates}
         cohort = replace(cohort, covariates=covariates, left_out=left_out)
-        self._heed([*notes, *site_doubts(self.table, self.roles, covariates, left_out)])
+        self._heed([*notes, *site_doubts(replace(self.table, frame=cohort.frame), self.roles, covariates, left_out)])
         self._heed(sufficiency.check_covariates(cohort))
         return cohort

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mosic_core.cohort.guards.mistaken_roles import leave_out
+from mosic_core.cohort.guards.mistaken_roles import leave_out, vouch_for
+from mosic_core.cohort.guards.screening import reason_to_leave_out
 from mosic_core.cohort.model import Cohort
 from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.common.phrases import quoted
@@ -38,6 +39,8 @@ def leak_notes(cohort: Cohort) -> list[Note]:
     event = f"had {cohort.outcome_label}" if cohort.time is None else "had the event"
     notes = []
     for name in cohort.covariates:
+        if name in cohort.roles.keep and reason_to_leave_out(name, cohort.frame[name]) is None:
+            continue  # keeping a column that nothing else speaks against says that it was known beforehand
         groups = _group(cohort.frame[name].iloc[rows])
         if cohort.binary:
             sign = _separation(groups, outcome == 1) or _pure_group(groups, outcome == 1, event)
@@ -59,9 +62,9 @@ def leak_notes(cohort: Cohort) -> list[Note]:
 def _alarm(name: str, target: str, sign: str) -> Note:
     text = (
         f"Column {quoted(name)} all but gives away the {target}: {sign}. Unless it was known before the treatment "
-        "was chosen, it makes the result meaningless. Leave it out (--ignore)."
+        "was chosen, it makes the result meaningless. Leave it out (--ignore), or vouch for it (--keep)."
     )
-    return Note(text, "alarm", name, "leak", (leave_out(name),))
+    return Note(text, "alarm", name, "leak", (leave_out(name), vouch_for(name)))
 
 
 def _group(column: pd.Series) -> _Groups:

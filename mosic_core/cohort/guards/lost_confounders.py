@@ -49,8 +49,8 @@ def lost_confounder_notes(cohort: Cohort) -> Iterator[Note]:
 
 def _lost(cohort: Cohort, name: str, reason: str, bias: float) -> Note:
     text = (
-        f"Column {quoted(name)} was left out because {reason}, yet it is related to both the treatment and the outcome. "
-        f"Without it the effect may be off by about {_amount(cohort, bias)}. "
+        f"Column {quoted(name)} was left out because {reason}, yet it is related to both the treatment and the "
+        f"outcome. Without it the effect may be off by about {_amount(cohort, bias)}. "
     )
     column = cohort.frame[name]
     fixes = [Fix(label="It was recorded after treatment", setting="ignore", value=name)]

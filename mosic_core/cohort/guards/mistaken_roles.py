@@ -59,7 +59,7 @@ def leave_out(name: str) -> Fix:
     return Fix(label=f"Leave out {name}", setting="ignore", value=name)
 
 
-def _keep(name: str) -> Fix:
+def vouch_for(name: str) -> Fix:
     return Fix(label="It is a baseline value", setting="keep", value=name)
 
 
@@ -68,7 +68,7 @@ def _follow_up(cohort: Cohort, name: str, is_clear: bool) -> Note:
         f"Column {quoted(name)} looks like follow-up time, which is not known before treatment and gives the outcome "
         "away. Leave it out (--ignore)"
     )
-    fixes = [leave_out(name), _keep(name)]
+    fixes = [leave_out(name), vouch_for(name)]
     if cohort.time is None:
         text += f", or name it as the follow-up time and give a horizon (--time {quoted(name)} and --horizon)"
         fixes.insert(0, Fix(label="Use as the follow-up time", setting="time", value=name))
@@ -79,11 +79,11 @@ def _follow_up(cohort: Cohort, name: str, is_clear: bool) -> Note:
 def _weight(name: str, what: str, of_sampling: bool) -> Note:
     seen = f"Column {quoted(name)} looks like {what}, not something about the patient."
     if not of_sampling:
-        text = f"{seen} As a covariate it spoils the adjustment, and MOSIC does its own weighting. Leave it out (--ignore)."
-        return Note(text, "alarm", name, "weight", (leave_out(name), _keep(name)))
+        text = f"{seen} It spoils the adjustment, and MOSIC does its own weighting. Leave it out (--ignore)."
+        return Note(text, "alarm", name, "weight", (leave_out(name), vouch_for(name)))
     text = f"{seen} If it says how many patients each row stands for, say so (--weights); else leave it out (--ignore)."
     use = Fix(label="Use as sampling weights", setting="weights", value=name)
-    return Note(text, "warning", name, "weight", (use, leave_out(name), _keep(name)))
+    return Note(text, "warning", name, "weight", (use, leave_out(name), vouch_for(name)))
 
 
 def _are_related(values: Floats, outcome: Floats) -> bool:

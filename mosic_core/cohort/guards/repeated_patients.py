@@ -87,7 +87,7 @@ def _question(cohort: Cohort, pairs: Pairs, seen: str, key: str | None) -> OpenQ
         f"{seen} They look like {kind}, and counting them as patients would make the intervals far too narrow. {advice}"
     )
     if key is not None:
-        text += f" Or keep every row and name the patient ID, so that the intervals allow for it (--patient-id {quoted(key)})."
+        text += f" Or name the patient ID, so that the intervals allow for it (--patient-id {quoted(key)})."
         fixes += (_as_patient_id(key),)
     return OpenQuestion(f"{text} If the rows are really different patients, say so (--repeats keep).", *fixes, KEEP)
 
@@ -95,7 +95,7 @@ def _question(cohort: Cohort, pairs: Pairs, seen: str, key: str | None) -> OpenQ
 def _choose_one(cohort: Cohort, pairs: Pairs, last: bool) -> tuple[str, tuple[Fix, ...]]:
     name = counter_of(cohort.frame, pairs, cohort.roles)
     if name is None:
-        return "Give one row per patient; missing values need no imputing.", ()
+        return f"Give one row per patient{'' if last else '; missing values need no imputing'}.", ()
     condition = selecting(cohort.frame, name, _row_to_offer(cohort.frame[name], last))
     advice = f"Keep one row per patient by {quoted(name)} (--where '{condition}')."
     return advice, (narrowed(cohort.roles, condition, f"Keep only {condition}"),)
@@ -115,8 +115,8 @@ def _as_patient_id(name: str) -> Fix:
 
 def _name_the_id(name: str) -> Note:
     text = (
-        f"Column {quoted(name)} looks like a patient ID, and some patients have several rows. Name it as the patient ID "
-        "(--patient-id), or the intervals will be too narrow."
+        f"Column {quoted(name)} looks like a patient ID, and some patients have several rows. Name it as the "
+        "patient ID (--patient-id), or the intervals will be too narrow."
     )
     return Note(text, "warning", name, "repeats", (_as_patient_id(name),))
 

@@ -40,7 +40,7 @@ def choose_covariates(
             if reason and name not in roles.keep:
                 notes.append(Note(f"Column {quoted(name)} is used as asked, though {reason}.", "warning", name))
             if levels > MAX_CATEGORIES:
-                text = f"Column {quoted(name)} has {levels:,} categories. The frequent ones stay, and rare ones are pooled."
+                text = f"Column {quoted(name)} has {levels:,} categories, of which the rare ones are pooled."
                 notes.append(Note(text, "info", name, "pooled codes"))
         else:
             left_out[name] = reason

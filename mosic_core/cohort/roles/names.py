@@ -28,15 +28,19 @@ def resolve_names(roles: Roles, table: Table) -> Roles:
     """The roles with each column named exactly as in the table, and none in two roles."""
     columns = list(table.frame.columns)
 
+    def column_of(name: str, title: str) -> str:
+        try:
+            return find_column(name, columns, title)
+        except InputError as error:  # the names may be garbled
+            raise InputError(" ".join([str(error), *(n.text for n in table.notes if n.kind == "encoding")])) from None
+
     def parts_of(name: str, title: str) -> tuple[str, ...]:
         """A column of the file, such as "120/80", may have become several."""
         whole = None if find_name(name, columns) else find_name(name, list(table.parts))
-        return table.parts[whole] if whole else (find_column(name, columns, title),)
+        return table.parts[whole] if whole else (column_of(name, title),)
 
     single = {
-        role: find_column(name, columns, title)
-        for role, title in ROLE_NAMES.items()
-        if (name := getattr(roles, role)) is not None
+        role: column_of(name, title) for role, title in ROLE_NAMES.items() if (name := getattr(roles, role)) is not None
     }
     lists = {
         role: tuple(dict.fromkeys(part for name in names for part in parts_of(name, title)))

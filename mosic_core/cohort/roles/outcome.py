@@ -15,7 +15,14 @@ from mosic_core.reading.capacity import MAX_CATEGORIES
 from mosic_core.reading.glossary import Glossary
 from mosic_core.reading.names import words_of
 from mosic_core.reading.table import Note, Table, kind_of, label_key
-from mosic_core.reading.values.meanings import PLACEHOLDERS, number_label, truth_of, value_key
+from mosic_core.reading.values.meanings import (
+    PLACEHOLDERS,
+    ends_follow_up,
+    is_non_answer,
+    number_label,
+    truth_of,
+    value_key,
+)
 from mosic_core.settings import Fix, OpenQuestion, Roles
 
 _FEW_CODES = 10
@@ -106,15 +113,25 @@ def _event_outcome(levels: Levels, events: list[int], roles: Roles, glossary: Gl
             "Censoring needs a follow-up time. Give one (--time and --horizon), or declare the code missing "
             f"(--missing {quoted(f'{name}={levels.labels[censored[0]]}')})."
         )
-    others = [label for place, label in enumerate(levels.labels) if place not in named]
+    # With a follow-up time, "Lost to follow-up" is censoring. Without one, nothing is known of the outcome.
+    unknown = [
+        place
+        for place, label in enumerate(levels.labels)
+        if place not in named and is_non_answer(label) and not (roles.time and ends_follow_up(label))
+    ]
+    others = [label for place, label in enumerate(levels.labels) if place not in (*named, *unknown)]
+    notes = () if roles.time else _non_event_notes(name, others)
+    if unknown:
+        text = f"In column {quoted(name)}, {listed(levels.labels[place] for place in unknown)} means no known outcome."
+        notes += (Note(text, column=name),)
     return Outcome(
-        values=np.where(levels.codes < 0, np.nan, np.isin(levels.codes, events)),
+        values=np.where(np.isin(levels.codes, [-1, *unknown]), np.nan, np.isin(levels.codes, events)),
         label=_with_horizon(_event_label(levels, events, name, glossary), roles, glossary),
         levels=levels,
         events=tuple(events),
         competing=tuple(competing),
         censored=tuple(censored),
-        notes=() if roles.time else _non_event_notes(name, others),
+        notes=notes,
     )
 
 

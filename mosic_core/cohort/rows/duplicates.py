@@ -19,6 +19,7 @@ _CERTAIN = 20  # times as many equal pairs as chance would give
 _LIKELY = 3
 _FEWEST_PATTERNS = 25
 _MOST_CHECKED = 12
+_MOST_COUNTED = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +84,9 @@ def _pairs_by_chance(
         some = hashes[:: 1 + len(hashes) // 50_000]
         return (2 * _equal_pairs(some) + len(some)) / len(some) ** 2
 
-    agree = {name: agreeing(part(name)) for name in names}
-    chance = len(rows) ** 2 / 2 * float(np.prod(list(agree.values())))
+    distinct = rows[np.sort(np.unique(whole, return_index=True)[1])]
+    own = _underived(frame, names[:_MOST_COUNTED], distinct[:: 1 + len(distinct) // 2000])
+    chance = len(rows) ** 2 / 2 * float(np.prod([agreeing(part(name)) for name in own]))
     checked = [(name,) for name in telling_columns(names)[:_MOST_CHECKED]]
     for chosen in [tuple(name for name in (roles.treatment, roles.outcome) if name in names), *checked]:
         if pairs < _LIKELY * chance:
@@ -92,6 +94,20 @@ def _pairs_by_chance(
         if (share := agreeing(hashes := part(*chosen))) < 0.95:
             chance = max(chance, (_equal_pairs(whole - hashes) - pairs) * share / (1 - share))
     return chance
+
+
+def _underived(frame: pd.DataFrame, names: list[str], rows: Ints) -> list[str]:
+    """Without those that another column settles, as age does the year of birth."""
+    codes = {name: pd.factorize(frame[name].iloc[rows], use_na_sentinel=False)[0] for name in names}
+    sources: list[tuple[Ints, Ints]] = []
+    own = []
+    for name in sorted(names, key=lambda name: -codes[name].max()):
+        values = codes[name]
+        if not any((values == values[first][source]).all() for source, first in sources):
+            own.append(name)
+            if values.max() < 0.8 * len(rows):
+                sources.append((values, np.unique(values, return_index=True)[1]))
+    return own
 
 
 def _look_imputed(sizes: Ints) -> bool:

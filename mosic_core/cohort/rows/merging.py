@@ -35,7 +35,7 @@ def merge_intervals(frame: pd.DataFrame, patient: Ints, roles: Roles, is_event: 
         return None
     stop = frame[roles.time].to_numpy()
     order = np.lexsort((stop, patient))
-    follows = patient[order[1:]] == patient[order[:-1]]
+    follows = (patient[order[1:]] == patient[order[:-1]]) & (np.diff(stop[order]) != 0)
     earlier, later = order[:-1][follows], order[1:][follows]
     if len(later) < 10:
         return None
@@ -51,9 +51,9 @@ def merge_intervals(frame: pd.DataFrame, patient: Ints, roles: Roles, is_event: 
     _refuse_changes(frame, roles, patient, first)
     if start is not None and (late := frame[start].to_numpy()[first] > 1).mean() > 1 - _NEARLY_ALL:
         raise InputError(
-            f"The rows are intervals of follow-up, and for {counted(late.sum(), 'patient')} the first begins after time "
-            f"0 in {quoted(start)}. Late entry cannot be analysed. Give one row per patient, with the time counted "
-            "from the start of treatment."
+            f"The rows are intervals of follow-up, and for {counted(late.sum(), 'patient')} the first begins "
+            f"after time 0 in {quoted(start)}. Late entry cannot be analysed. Give one row per patient, with the time "
+            "counted from the start of treatment."
         )
     known = order[frame[roles.outcome].notna().to_numpy()[order] & ~np.isnan(stop[order])]
     last = _first_of(patient, np.concatenate([known[is_event[known]], known[::-1], order]))
@@ -115,8 +115,8 @@ def merge_events(frame: pd.DataFrame, patient: Ints, roles: Roles, eligible: Mas
             if (anywhere > baseline).sum() > 0.5 * known[name][anywhere].sum():
                 left_out[name] = "it was recorded at a later event than the treatment"
     text = (
-        f"The {len(frame):,} rows are events of {counted(len(baseline), 'patient')}, and were joined into one row each. "
-        "A covariate that was recorded more than once has its value from the row with the treatment."
+        f"The {len(frame):,} rows are events of {counted(len(baseline), 'patient')}, and were joined into one row "
+        "each. A covariate that was recorded more than once has its value from the row with the treatment."
     )
     return Merged(_with_values(frame, baseline[patient], sources), baseline[patient] != rows, text, left_out)
 
@@ -136,9 +136,10 @@ def _numeric(frame: pd.DataFrame, but: str | None = None) -> list[str]:
 
 
 def _joins(starts: Floats, stops: Floats) -> bool:
-    """An interval may also start on the day after."""
+    """An interval may also start on the day after, and now and then after a gap."""
     gaps = starts - stops
-    return bool(max(np.mean(np.abs(gaps - gap) < 1e-6) for gap in (0, 1)) >= _NEARLY_ALL and np.nanmax(starts) > 1e-6)
+    adjoining = max(np.mean(np.abs(gaps - gap) < 1e-6) for gap in (0, 1))
+    return bool(adjoining >= 0.6 and np.mean(gaps > -1e-6) >= _NEARLY_ALL and np.nanmax(starts) > 1e-6)
 
 
 def _first_of(patient: Ints, rows: Ints) -> Ints:
@@ -163,8 +164,8 @@ def _refuse_changes(frame: pd.DataFrame, roles: Roles, patient: Ints, first: Int
     if (changed := np.flatnonzero(~np.isnan(arm) & (arm != arm[first[patient]]))).size:
         raise InputError(
             f"The rows are several per patient, and the treatment {quoted(roles.treatment)} changes between them for "
-            f"{counted(len(np.unique(patient[changed])), 'patient')}, as in rows {first[patient[changed[0]]] + 1:,} and "
-            f"{changed[0] + 1:,}. A treatment that varies over time cannot be analysed. Give one row per patient, "
+            f"{counted(len(np.unique(patient[changed])), 'patient')}, as in rows {first[patient[changed[0]]] + 1:,} "
+            f"and {changed[0] + 1:,}. A treatment that varies over time cannot be analysed. Give one row per patient, "
             "with the treatment at a fixed starting point and the follow-up counted from then."
         )
 
@@ -176,8 +177,8 @@ def _refuse_several_outcomes(
     if not (differing := measured[outcome[measured] != outcome[ending[patient[measured]]]]).size:
         return
     text = (
-        f"Each patient's values are spread over several rows, and the outcome {quoted(roles.outcome)} has more than one "
-        f"value for {counted(len(np.unique(patient[differing])), 'patient')}, as in rows "
+        f"Each patient's values are spread over several rows, and the outcome {quoted(roles.outcome)} has more than "
+        f"one value for {counted(len(np.unique(patient[differing])), 'patient')}, as in rows "
         f"{ending[patient[differing[0]]] + 1:,} and {differing[0] + 1:,}."
     )
     if not events:

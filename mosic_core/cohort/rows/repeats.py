@@ -33,10 +33,10 @@ class Combined:
 def combine_rows(table: Table, roles: Roles, where: Condition | None) -> Combined:
     if roles.repeats == "keep":
         return Combined(table, roles)
-    copies, notes = _copies(table.frame, roles)
     frame = table.frame
     keys = None if roles.patient_id else find_keys(frame, roles, table.dates)
     key = roles.patient_id or next((key.name for key in keys or () if key.is_patient), None)
+    copies, notes = _copies(frame, roles, has_id=key is not None)
     merged = _merged(table, roles, key, where, copies)
     if merged is None and not copies.any():
         return Combined(table, roles, keys=keys)
@@ -63,9 +63,9 @@ def _without(roles: Roles, name: str | None) -> dict[str, tuple[str, ...]]:
     return {role: tuple(other for other in names if other != name) for role, names in lists.items() if names}
 
 
-def _copies(frame: pd.DataFrame, roles: Roles) -> tuple[Mask, tuple[Note, ...]]:
+def _copies(frame: pd.DataFrame, roles: Roles, has_id: bool) -> tuple[Mask, tuple[Note, ...]]:
     found = find_duplicates(frame, roles)
-    if found is None or (found.verdict != "certain" and roles.patient_id and roles.repeats == "auto"):
+    if found is None or (found.verdict != "certain" and has_id and roles.repeats == "auto"):
         return np.zeros(len(frame), dtype=bool), ()
     seen = (
         f"{counted(found.copies.sum(), 'row')} of {len(frame):,} repeat an earlier row in every column, as row "
@@ -73,8 +73,9 @@ def _copies(frame: pd.DataFrame, roles: Roles) -> tuple[Mask, tuple[Note, ...]]:
     )
     if found.verdict == "imputed" and roles.repeats == "auto":
         raise OpenQuestion(
-            f"{seen}. They look like stacked imputations, and counting the copies as patients would make the intervals "
-            f"far too narrow. Give the file as it was before imputing, since missing values are handled. {_IF_DIFFERENT}",
+            f"{seen}. They look like stacked imputations, and counting the copies as patients would make the "
+            "intervals far too narrow. Give the file as it was before imputing, since missing values are handled. "
+            f"{_IF_DIFFERENT}",
             KEEP,
         )
     if found.verdict == "likely" and roles.repeats == "auto":
