@@ -67,7 +67,7 @@ def find_outcome(table: Table, roles: Roles) -> Outcome:
     if not events and (default := levels.default(likely_events(name, levels.labels)[0])) is not None:
         events = [default]
     if events:
-        return _event_outcome(levels, events, roles, table.glossary)
+        return _event_outcome(levels, events, roles, table)
     if is_coded or len(levels.labels) == 2:
         raise InputError(
             f"{levels.about} has the values {listed(levels.labels)}. Say which of them count as the event (--event)."
@@ -99,8 +99,8 @@ def in_a_sentence(glossary: Glossary, name: str) -> str:
     return label[0].lower() + label[1:] if label != name and first.istitle() and not is_proper else label
 
 
-def _event_outcome(levels: Levels, events: list[int], roles: Roles, glossary: Glossary) -> Outcome:
-    name = roles.outcome
+def _event_outcome(levels: Levels, events: list[int], roles: Roles, table: Table) -> Outcome:
+    name, glossary, is_labelled = roles.outcome, table.glossary, roles.outcome in table.value_labels
     competing, censored = levels.places(roles.competing, "--competing"), levels.places(roles.censored, "--censored")
     named = [*events, *competing, *censored]
     if twice := sorted({levels.labels[place] for place in named if named.count(place) > 1}):
@@ -117,7 +117,7 @@ def _event_outcome(levels: Levels, events: list[int], roles: Roles, glossary: Gl
     unknown = [
         place
         for place, label in enumerate(levels.labels)
-        if place not in named and is_non_answer(label) and not (roles.time and ends_follow_up(label))
+        if is_labelled and place not in named and is_non_answer(label) and not (roles.time and ends_follow_up(label))
     ]
     others = [label for place, label in enumerate(levels.labels) if place not in (*named, *unknown)]
     notes = () if roles.time else _non_event_notes(name, others)
