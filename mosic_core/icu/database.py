@@ -17,6 +17,12 @@ from mosic_core.errors import InputError
 _MEMORY = "2GB"  # beyond this DuckDB spills to disk
 _MOST_THREADS = 8  # each needs buffers of its own, and they must fit in that memory
 _TICK = 0.2  # seconds between reports
+_UNWANTED = (
+    # The size of a gzipped file cannot be foreseen, so joins run as they are written: the large side first.
+    "join_order",
+    "build_side_probe_side",
+    "type_pushdown",  # in DuckDB 2.0 it makes try_cast fail on a bad cell
+)
 
 
 class Database:
@@ -73,9 +79,9 @@ def open_database(scratch: Path, progress: Progress) -> Iterator[Database]:
         "autoinstall_known_extensions": False,
     }
     with duckdb.connect(config=settings) as connection, ThreadPoolExecutor(1) as worker:
-        # The size of a gzipped file cannot be foreseen, so joins run as they are written: the large side first.
-        connection.execute("""
-            SET disabled_optimizers = 'join_order,build_side_probe_side';
+        unwanted = [name for (name,) in connection.execute("FROM duckdb_optimizers()").fetchall() if name in _UNWANTED]
+        connection.execute(f"""
+            SET disabled_optimizers = '{",".join(unwanted)}';
             SET enable_progress_bar = true; SET enable_progress_bar_print = false; SET TimeZone = 'UTC'""")
         try:
             yield Database(connection, worker, progress)

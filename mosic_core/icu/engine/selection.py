@@ -46,7 +46,7 @@ def select(work: Extraction) -> tuple[pd.DataFrame, tuple[AttritionStep, ...]]:
     cohort = db.frame(f"""
         SELECT {", ".join(columns)} FROM candidates JOIN outcomes USING (stay_id) JOIN covariates USING (stay_id)
         ORDER BY stay_id""")
-    return cohort.convert_dtypes(convert_string=False), tuple(steps)
+    return cohort.convert_dtypes(), tuple(steps)
 
 
 def _criteria(protocol: Protocol) -> Iterator[tuple[str, str, bool]]:

@@ -31,7 +31,7 @@ def _stays(work: Extraction) -> None:
             )
             SELECT stay_id, c.subject_id AS patient_id, c.hadm_id AS admission_id, 'BIDMC' AS hospital,
                 anchor_age + year(intime) - anchor_year AS age,
-                CASE upper(gender) WHEN 'F' THEN 'female' WHEN 'M' THEN 'male' END AS sex,
+                CASE upper(gender[1]) WHEN 'F' THEN 'female' WHEN 'M' THEN 'male' END AS sex,
                 c.subject_id AS timeline, epoch_ms(intime) / 3600000 AS began,
                 hours(admittime, intime) AS hospital_start,
                 hours(coalesce(outtime, dischtime), intime) AS icu_end, hours(dischtime, intime) AS hospital_end,
@@ -50,31 +50,23 @@ def _stays(work: Extraction) -> None:
 
 
 def _bedside(work: Extraction) -> None:
-    def wanted(table: str) -> str:
-        return f"(FROM raw_{table} WHERE itemid IN ({literals(work.source.codes(table))})) JOIN clocks USING (stay_id)"
-
-    with work.reading("chartevents"):
-        columns = "NULL::DOUBLE AS until, itemid AS item, valuenum AS value, value AS text, valueuom AS unit"
-        chart(
-            work,
-            "chartevents",
-            f"SELECT stay_id, hours(charttime, intime) AS hour, {columns} FROM {wanted('chartevents')}",
-        )
-    with work.reading("outputevents"):
-        columns = "NULL::DOUBLE AS until, itemid AS item, value, '' AS text, valueuom AS unit"
-        chart(
-            work,
-            "outputevents",
-            f"SELECT stay_id, hours(charttime, intime) AS hour, {columns} FROM {wanted('outputevents')}",
-        )
+    for table, value, text in (("chartevents", "valuenum", "value"), ("outputevents", "value", "''")):
+        with work.reading(table):
+            chart(
+                work,
+                table,
+                f"""SELECT stay_id, hours(charttime, intime) AS hour, NULL::DOUBLE AS until, itemid AS item,
+                    {value} AS value, {text} AS text, valueuom AS unit
+                FROM raw_{table} JOIN clocks USING (stay_id)""",
+            )
     with work.reading("inputevents"):
         chart(
             work,
             "inputevents",
-            f"""SELECT stay_id, hour, until, item, scaled.rate AS value, '' AS text, scaled.unit AS unit FROM (
+            """SELECT stay_id, hour, until, item, scaled.rate AS value, '' AS text, scaled.unit AS unit FROM (
                 SELECT stay_id, hours(starttime, intime) AS hour, hours(endtime, intime) AS until, itemid AS item,
                     per_kg(rate, replace(lower(rateuom), 'hour', 'hr'), patientweight) AS scaled
-                FROM {wanted("inputevents")})""",
+                FROM raw_inputevents JOIN clocks USING (stay_id))""",
         )
 
 
