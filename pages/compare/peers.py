@@ -51,6 +51,6 @@ def other_methods(study: Study, run: Run) -> None:
         "trying several methods, so the best of many looks better than it is."
     )
     show.section("Effect versus size")
-    show.figure(peer_effects(found, study.question), "peer_effects")
+    show.figure(peer_effects(found, study.question), "peer_effects", "Each method's effect at each size")
     show.section("Unbalanced features versus size", "balance")
-    show.figure(peer_balance(found, study.question), "peer_balance")
+    show.figure(peer_balance(found, study.question), "peer_balance", "Each method's balance at each size")

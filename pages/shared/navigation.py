@@ -7,8 +7,13 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from mosic_core.errors import MosicError
+from mosic_core.evidence.overview import Question
+from mosic_core.report import wording
 from pages.shared import show
+from pages.shared.keeping import KEPT_HOURS
 from pages.shared.startup import warm_up
+from pages.shared.waiting import watching_background
+from pages.shared.workspace import take_up_workspace, workspace
 
 _FOLDER = Path(__file__).resolve().parents[1]
 _PAGES = ("cohort", "subgroup", "evidence", "compare", "export")
@@ -21,8 +26,13 @@ def page(name: str) -> StreamlitPage:
 
 def run_page() -> None:
     current = _navigation()
+    if not take_up_workspace():
+        return
     try:
-        current.run()
+        with workspace().jobs.drawing(), watching_background():
+            _study_menu()
+            with st.container(key=f"page_{current.url_path}"):
+                current.run()
     except MosicError as error:
         show.problem(str(error))
     except Exception:
@@ -43,6 +53,22 @@ def begin(title: str) -> None:
 
 def link(name: str, label: str) -> None:
     st.page_link(page(name), label=label, icon=":material/arrow_forward:")
+
+
+def _study_menu() -> None:
+    """In the top right corner: which cohort this is, and how long it is kept."""
+    mine = workspace()
+    with st.container(key="study_menu", width="content"):
+        if mine.is_empty:
+            return
+        name = wording.cohort_name(Question.of(mine.confirmed.cohort)) if mine.confirmed else "This study"
+        with st.popover(show.literal(name), type="tertiary", wrap=False):
+            show.text(
+                f"This study stays in the server's memory for {KEPT_HOURS} hours after you last use it, so you can "
+                "reload this tab. No other browser can see it, and nothing is written to disk. To keep it for longer, "
+                "or once the app stops, save it on the Export page."
+            )
+            st.button("Forget this study now", on_click=mine.clear)
 
 
 def _navigation() -> StreamlitPage:

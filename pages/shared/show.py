@@ -2,8 +2,9 @@
 
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from html import escape
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -47,10 +48,11 @@ def lines(items: Iterable[str], style: str = "") -> None:
     st.html(f'<ul class="lines {style}">{"".join(f"<li>{escape(_without_flags(item))}</li>" for item in items)}</ul>')
 
 
-def card(tone: str, body: str, title: str = "", lead: str = "") -> None:
+def card(tone: str, body: str, title: str = "", lead: str = "", note: str = "") -> None:
     parts = (f'<div class="{name}">{escape(part)}</div>' for name, part in (("lead", lead), ("title", title)) if part)
     role = "alert" if tone == "alarm" else "status"
-    st.html(f'<div class="card {tone}" role="{role}">{"".join(parts)}{escape(_without_flags(body))}</div>')
+    small = f' <span class="aside">{escape(note)}</span>' if note else ""
+    st.html(f'<div class="card {tone}" role="{role}">{"".join(parts)}{escape(_without_flags(body))}{small}</div>')
 
 
 def statement(said: Statement, lead: str = "") -> None:
@@ -71,7 +73,8 @@ def table(frame: pd.DataFrame) -> None:
         return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
 
     body = "".join(line(cells, "td") for cells in frame.itertuples(index=False))
-    st.html(f'<div class="scrolls"><table class="plain"><thead>{line(frame, "th")}</thead>{body}</table></div>')
+    whole = f'<table class="plain"><thead>{line(frame, "th")}</thead>{body}</table>'
+    st.html(f'<div class="scrolls" tabindex="0">{whole}</div>')  # so that the keyboard can scroll it
 
 
 def _without_flags(message: str) -> str:
@@ -79,6 +82,22 @@ def _without_flags(message: str) -> str:
     return re.sub(r" \(--[a-z][^()]*\)", "", message)
 
 
-def figure(drawn: go.Figure, key: str) -> None:
-    buttons = [["toImage", "resetScale2d"]]
-    st.plotly_chart(drawn, key=key, theme=None, config={"displaylogo": False, "modeBarButtons": buttons})
+def changed(moves: str, questions: Iterable[str]) -> None:
+    rest = escape("".join(f" · {each}" for each in questions))
+    st.html(f'<div class="caption changed" role="status" title="{rest[3:]}"><b>{escape(moves)}</b>{rest}</div>')
+
+
+def key_figures(cells: Iterable[tuple[str, str, str]]) -> None:
+    """A strip of figures, each with what it is above and its interval or source below."""
+    parts = (
+        f'<div><dt title="{escape(name)}">{escape(name)}</dt><dd><b>{escape(value)}</b> {escape(more)}</dd></div>'
+        for name, value, more in cells
+    )
+    st.html(f'<dl class="figures">{"".join(parts)}</dl>')
+
+
+def figure(drawn: go.Figure, key: str, alt: str | None = None, on_click: Callable[[], None] | None = None) -> None:
+    """`alt` says what it shows, to a screen reader."""
+    config = {"displaylogo": False, "modeBarButtons": [["toImage"]]}
+    clicks: dict[str, Any] = {"on_select": on_click, "selection_mode": "points"} if on_click else {}
+    st.plotly_chart(drawn, key=key, theme=None, config=config, alt=alt, **clicks)

@@ -1,12 +1,15 @@
 """Ask for the result of long work, and meanwhile show its progress with a way to cancel."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from mosic_core.common.progress import Progress
 from mosic_core.errors import LimitsError, MosicError
+from mosic_core.exploration.neighbours import looser_limits
 from pages.shared import show, startup
 from pages.shared.jobs import Job, Result
 from pages.shared.workspace import workspace
@@ -14,16 +17,18 @@ from pages.shared.workspace import workspace
 _PATIENCE = 0.1  # seconds: work that is already cached is shown at once, without a flash of the progress bar
 
 
-def result_of(slot: str, key: Hashable, work: Callable[[Progress], Result]) -> Result | None:
+def result_of(
+    slot: str, key: Hashable, work: Callable[[Progress], Result], patience: float = _PATIENCE
+) -> Result | None:
     """None while the work runs, and if it failed or was cancelled; the user has then been told."""
     jobs = workspace().jobs
     is_new = not jobs.has(slot, key)
     job = jobs.ensure(slot, key, work)
-    job.finished.wait(_PATIENCE if is_new else 0)
-    with st.container():
+    job.finished.wait(patience if is_new else 0)
+    with st.container(key=f"waiting_{slot}"):
         if job.cancelled:
             with show.row():
-                show.card("warning", "Cancelled. Nothing is lost.")
+                show.text("Cancelled. Nothing is lost.")
                 st.button("Start again", key=f"again_{slot}", on_click=jobs.drop, args=(slot,))
         elif job.running:
             _watch(job, slot)
@@ -32,6 +37,32 @@ def result_of(slot: str, key: Hashable, work: Callable[[Progress], Result]) -> R
         else:
             return job.result
     return None
+
+
+def in_background(slot: str, key: Hashable, work: Callable[[Progress], Result]) -> Result | None:
+    """The same with no progress bar, for work that the page can do without. It gives way to all that the user does."""
+    job = workspace().jobs.ensure(slot, key, work, background=True)
+    if job.running:
+        st.session_state["awaited"].append(job)
+        return None
+    if job.error:
+        _explain(job.error, slot)
+    return job.result
+
+
+def is_idle() -> bool:
+    """Whether this page, so far, waits for no background work."""
+    return not st.session_state["awaited"]
+
+
+@contextmanager
+def watching_background() -> Iterator[None]:
+    """Around a page: draws it again whenever some of the background work that it asked for has ended."""
+    awaited = st.session_state["awaited"] = []
+    yield
+    with st.container(key="watcher"):
+        if awaited:
+            _watch_unseen(awaited)
 
 
 def on_request(label: str, slot: str, key: Hashable, work: Callable[[Progress], Result]) -> Result | None:
@@ -57,13 +88,28 @@ def _watch(job: Job[Any], slot: str) -> None:
         st.button("Cancel", key=f"cancel_{slot}", on_click=job.cancel)
 
 
+@st.fragment(run_every=0.4)
+def _watch_unseen(jobs: list[Job[Any]]) -> None:
+    if not all(job.running for job in jobs):
+        st.rerun()
+    show.text("Working in the background", "working")
+
+
 def _explain(error: Exception, slot: str) -> None:
     if not isinstance(error, LimitsError):
         show.problem(str(error) if isinstance(error, MosicError) else show.UNEXPECTED)
         return
     show.problem(str(error), "These limits cannot hold together" if error.impossible else "No rule was found")
+    if slot == "run":
+        _offer(error)
+
+
+def _offer(error: LimitsError) -> None:
+    """The nearest settings that work, each one click away."""
+    mine = workspace()
+    settings, study = mine.search, mine.study
+    looser = study and in_background("looser", settings, partial(looser_limits, study, settings))
     with st.container(horizontal=True):
-        for number, remedy in enumerate(error.remedies if slot == "run" else ()):
-            kind: Any = "secondary" if number else "primary"
-            label = show.literal(remedy.label)
-            st.button(label, key=f"remedy_{number}", type=kind, on_click=workspace().set_search, kwargs=remedy.changes)
+        for remedy in (*error.remedies[:1], *(looser or ()), *error.remedies[1:]):
+            kind: Any = "primary" if remedy in error.remedies[:1] else "secondary"
+            st.button(show.literal(remedy.label), type=kind, on_click=mine.set_search, kwargs=remedy.changes)

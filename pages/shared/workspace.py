@@ -1,4 +1,4 @@
-"""All that one user has open. It lives in their session's memory, and nowhere else."""
+"""All that one user has open. It lives in the server's memory, and nowhere else."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,11 +12,14 @@ from mosic_core.cohort.model import Cohort
 from mosic_core.common.progress import Progress
 from mosic_core.errors import InputError
 from mosic_core.evidence.run import Run
+from mosic_core.limits.conditions import tests_in
+from mosic_core.limits.parser import parse_condition
 from mosic_core.outputs.archive import SavedStudy
 from mosic_core.reading.table import Table
 from mosic_core.settings import Reading, ScoreSettings, SearchSettings
 from mosic_core.study import Study
 from pages.shared.jobs import Jobs
+from pages.shared.keeping import Keeper, browser_secret
 
 _REMEMBERED = 3  # cohorts whose looks still count if the user comes back to them
 
@@ -50,15 +53,28 @@ class Confirmed:
 class Workspace:
     def __init__(self) -> None:
         self.jobs = Jobs()
+        self._revision = 0
+        self.drawn_for: object = None  # the session that drew it last
+        self.clear()
+
+    def clear(self) -> None:
+        self.jobs.keep_only()
         self.draft: Draft | None = None
         self.confirmed: Confirmed | None = None
         self.awaiting_data: SavedStudy | None = None
         self.search = SearchSettings()
+        self.study: Study | None = None  # once its scores are ready
         self.shown: Run | None = None  # the last result, kept in view while the next is found
+        self.before: Run | None = None  # the one before it, to tell what changed
+        self._limits: dict[str, bool] = {}
         self.notices: list[tuple[str, str]] = []  # each with its tone, until the next file is opened
         self._studies: dict[str, Study] = {}
         self._memo: dict[str, tuple[Any, Any]] = {}
-        self._revision = 0
+        self.refresh_widgets()
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.draft or self.confirmed or self.awaiting_data)
 
     def key(self, *parts: object) -> str:
         """A widget's key. It changes whenever the code, not the user, sets a value, so the widget starts afresh."""
@@ -73,6 +89,10 @@ class Workspace:
             self._memo[slot] = key, compute()
         return self._memo[slot][1]
 
+    def recall(self, slot: str) -> Any:
+        """What was last remembered in the slot, whatever its key."""
+        return self._memo.get(slot, (None, None))[1]
+
     def open(self, draft: Draft) -> None:
         self.draft = draft
         self.refresh_widgets()
@@ -81,12 +101,26 @@ class Workspace:
         self.search = self.search.but(**changes)
         self.refresh_widgets()
 
+    def limits(self) -> dict[str, bool]:
+        """Each limit in the order shown, and whether it is switched on. Those that are on are the search's."""
+        off = {text: False for text, is_on in self._limits.items() if not is_on}
+        listed = off | dict.fromkeys(self.search.limits, True)
+        return {text: listed[text] for text in (*self._limits, *listed) if text in listed}
+
+    def replace_limit(self, old: str | None, new: str | None, is_on: bool = True) -> None:
+        """With no old one it adds, and with no new one it removes."""
+        listed: dict[str | None, bool] = {**self.limits(), old: is_on}  # type: ignore[dict-item]
+        self._limits = {name: on for text, on in listed.items() if (name := new if text == old else text)}
+        self.search = self.search.but(limits=tuple(text for text, on in self._limits.items() if on))
+
     def confirm(self, table: Table, cohort: Cohort, scoring: ScoreSettings, saved: SavedStudy | None = None) -> None:
         """Start on the scores at once, so that they are under way whichever page is opened next."""
         start = partial(saved.resume, table) if saved else partial(Study, cohort, scoring)
         example = self.draft.example if self.draft else None
         self.confirmed = Confirmed(table, cohort, scoring, example, partial(self._study, cohort, start))
-        self.shown = None
+        self.study = self.shown = self.before = None
+        self._limits = {}
+        self._memo.pop("curve", None)
         self.jobs.keep_only()
         self.jobs.ensure("study", self.confirmed, self.confirmed.work)
         kept = tuple(text for text in self.search.limits if _suits(text, cohort))
@@ -95,7 +129,12 @@ class Workspace:
             for text in self.search.limits
             if text not in kept
         ]
-        self.set_search(limits=kept)
+        asked = tuple(name for name in self.search.rule_columns or () if name in cohort.covariates)
+        own = self.search.subgroup
+        if own and not _names_covariates(own, cohort):
+            self.notices.append(("warning", f"Your own subgroup, “{own}”, does not suit this cohort, and was removed."))
+            own = None
+        self.set_search(limits=kept, rule_columns=asked or None, subgroup=own)
 
     def _study(self, cohort: Cohort, start: Callable[[Progress, Study | None], Study], progress: Progress) -> Study:
         previous = self._studies.get(cohort.name) or next(reversed(self._studies.values()), None)
@@ -105,10 +144,35 @@ class Workspace:
         return study
 
 
+_keeper: Keeper[Workspace] = Keeper()
+
+
+def take_up_workspace() -> bool:
+    """Find this tab's workspace again after a reload. False while the tab has yet to say which is its own."""
+    secret = browser_secret()
+    if secret is None:
+        return not _keeper
+    if kept := _keeper.find(secret):
+        st.session_state["workspace"] = kept
+    mine, session = workspace(), st.session_state.setdefault("session", object())
+    if mine.drawn_for not in (None, session):  # a duplicate of this tab may have changed what the widgets show
+        mine.refresh_widgets()
+    mine.drawn_for = session
+    if mine.is_empty:
+        _keeper.drop(secret)
+    else:
+        _keeper.keep(secret, mine)
+    return True
+
+
 def workspace() -> Workspace:
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = Workspace()
     return st.session_state["workspace"]
+
+
+def _names_covariates(condition: str, cohort: Cohort) -> bool:
+    return all(test.column in cohort.covariates for test in tests_in(parse_condition(condition)))
 
 
 def _suits(text: str, cohort: Cohort) -> bool:

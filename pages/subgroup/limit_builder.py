@@ -1,4 +1,6 @@
-"""Limits built from menus, each beside the cohort's own value."""
+"""A new limit, from menus or typed. Every box starts with a value that suits the column."""
+
+from collections.abc import Callable
 
 import numpy as np
 import streamlit as st
@@ -6,25 +8,29 @@ import streamlit as st
 from mosic_core.cohort.guards.usable_limits import usable_limit
 from mosic_core.cohort.model import Cohort
 from mosic_core.errors import InputError
+from mosic_core.exploration.dials import round_number
 from mosic_core.limits.check import check
 from mosic_core.limits.limit import measure
 from mosic_core.limits.parser import quote_column, quote_text
 from mosic_core.reading.capacity import MAX_CATEGORIES
 from mosic_core.reading.table import kind_of
 from mosic_core.reading.values.meanings import number_label
-from mosic_core.report.formats import limit_value
-from mosic_core.settings import MAX_LIMITS
-from pages.shared import show
+from mosic_core.report.formats import limit_value, number
+from mosic_core.rule.limit_words import limit_in_words
+from pages.shared import show, views
 from pages.shared.workspace import workspace
 
 _KINDS = {
-    "share": "Safety: cap a share",
-    "mean": "Safety: bound an average",
+    "share": "Cap a share of patients",
     "exclude": "Exclude patients",
-    "band": "Fairness: keep a share",
-    "sum": "Budget: cap a total",
+    "risk": "Cap a complication's risk",
+    "excess": "Cap the risk that treatment adds",
+    "mean": "Bound an average",
+    "band": "Keep a fair share",
+    "sum": "Cap a total (a budget)",
     "typed": "Type a limit",
 }
+_CAPS = {"share": "At most (% of the subgroup)", "risk": "At most (% if all are treated)", "excess": "At most (in 100)"}
 _RELATIONS = {
     "<": "is below",
     "<=": "is at most",
@@ -35,106 +41,94 @@ _RELATIONS = {
 }
 
 
-def edit_limits(cohort: Cohort) -> None:
-    mine = workspace()
-    limits = mine.search.limits
-    st.markdown("**Limits**", help=show.HELP["limits"])
-    for number, text in enumerate(limits):
-        with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
-            with st.container(gap=None):
-                show.text(text, "limit")
-                show.aside(_cohort_value(text, cohort))
-            others = {"limits": limits[:number] + limits[number + 1 :]}
-            st.button("Remove", key=f"remove_{number}", type="tertiary", on_click=mine.set_search, kwargs=others)
-    if len(limits) < MAX_LIMITS:
-        with st.expander("Add a limit", icon=":material/add:", key=mine.key("add_limit")):
-            _new_limit(cohort)
-
-
-def _new_limit(cohort: Cohort) -> None:
-    mine = workspace()
-    kind = st.selectbox("Kind of limit", _KINDS, format_func=_KINDS.__getitem__, key=mine.key("limit_kind"))
+def new_limit(cohort: Cohort, add: Callable[[str], None]) -> None:
+    key = workspace().key
+    kind = st.selectbox("Kind of limit", _KINDS, format_func=_KINDS.__getitem__, key=key("limit_kind"))
     if kind == "typed":
-        typed = st.text_input(
-            "Limit", placeholder="share(gcs < 6) <= 5%", help=show.HELP["typed_limit"], key=mine.key("typed")
-        )
-        text = typed.strip() or None
+        hint = show.HELP["typed_limit"]
+        text = st.text_input("Limit", placeholder="share(gcs < 6) <= 5%", help=hint, key=key("typed")).strip() or None
     else:
         text = _on_a_number(kind, cohort) if kind in ("mean", "sum") else _on_a_condition(kind, cohort)
     if text:
         try:
-            value = _cohort_value(text, cohort)
+            value = cohort_value(text, cohort)
         except InputError as error:
             show.problem(str(error))
             return
-        show.text(text, "limit")
+        show.text(limit_in_words(text, cohort.glossary), "limit")
         show.aside(value)
-    more = {"limits": (*mine.search.limits, text)}
-    unusable = text is None or text in mine.search.limits
-    st.button("Add this limit", type="primary", disabled=unusable, on_click=mine.set_search, kwargs=more, key="add")
+    st.button("Add this limit", type="primary", disabled=text is None, on_click=add, args=(text,), key="add")
+
+
+def cohort_value(text: str, cohort: Cohort) -> str:
+    limit = usable_limit(text, cohort)
+    checked = check(measure(limit, cohort.frame), np.ones(len(cohort), dtype=bool), cohort.patient)
+    unknown = f" ({checked.missing:,} unknown)" if checked.missing else ""
+    return f"Cohort {limit_value(checked, checked.value)}{unknown}"
 
 
 def _on_a_condition(kind: str, cohort: Cohort) -> str | None:
-    key, condition = workspace().key, _condition(cohort)
-    if kind == "share":
-        most = st.number_input("At most this % of the subgroup", 0.0, 100.0, 5.0, 1.0, "%g", key=key("share"))
-        return condition and f"share({condition}) <= {number_label(most)}%"
+    key, condition = workspace().key, _condition(cohort, later=kind in ("risk", "excess"))
+    if condition is None:
+        return None
+    if kind in _CAPS:
+        most = st.number_input(_CAPS[kind], 0.0, 100.0, 5.0, 1.0, "%g", key=key("cap"))
+        return f"{kind}({condition}) <= {number_label(most)}%"
     if kind == "band":
         low, high = st.slider("Share of the subgroup", 0, 100, (45, 55), format="%d%%", key=key("band"))
-        return condition and f"share({condition}) between {low}% and {high}%"
-    return condition and f"exclude({condition})"
+        return f"share({condition}) between {low}% and {high}%"
+    return f"exclude({condition})"
 
 
-def _condition(cohort: Cohort) -> str | None:
-    key = workspace().key
-    name = st.selectbox("Patients whose", _columns(cohort), None, placeholder="Choose a column", key=key("condition"))
+def _condition(cohort: Cohort, later: bool) -> str | None:
+    """A complication comes `later` than the treatment, so it is no covariate."""
+    key, names = workspace().key, _columns(cohort)
+    names = sorted(names, key=lambda name: name in cohort.covariates) if later else names
+    name = _column("Patients whose", names, cohort)
     if name is None:
         return None
-    column = quote_column(name)
-    if kind_of(cohort.frame[name]) == "category":
-        labels = st.multiselect("is one of", cohort.frame[name].cat.categories, key=key("labels", name))
+    column, values = quote_column(name), cohort.frame[name]
+    if kind_of(values) == "category":
+        labels = st.multiselect("is one of", values.cat.categories, key=key("labels", name))
         listed = ", ".join(map(quote_text, labels))
         return None if not labels else f"{column} == {listed}" if len(labels) == 1 else f"{column} in ({listed})"
-    left, right = st.columns([3, 2])
-    relation = left.selectbox("Test", _RELATIONS, format_func=_RELATIONS.__getitem__, key=key("relation"))
+    is_flag = values.dropna().isin((0, 1)).all()
+    first = list(_RELATIONS).index("==" if is_flag else "<")
+    relation = st.selectbox("Test", _RELATIONS, first, _RELATIONS.__getitem__, key=key("relation", name))
     if relation == "?":
         return f"{column} is missing"
-    value = right.number_input("Value", value=None, step=1.0, format="%g", key=key("value", name))
-    show.aside(f"{name} runs from {cohort.frame[name].min():g} to {cohort.frame[name].max():g}.")
-    return None if value is None else f"{column} {relation} {number_label(value)}"
+    start = 1.0 if is_flag else round_number(values.quantile(0.1 if "<" in relation else 0.9))
+    value = st.number_input("Value", value=start, step=1.0, format="%g", key=key("value", name, relation))
+    show.aside(f"It runs from {number(values.min())} to {cohort.glossary.with_unit(name, number(values.max()))}.")
+    return f"{column} {relation} {number_label(value)}"
 
 
 def _on_a_number(kind: str, cohort: Cohort) -> str | None:
     key = workspace().key
     numeric = [name for name in _columns(cohort) if kind_of(cohort.frame[name]) == "number"]
-    label = "The average of" if kind == "mean" else "The total of"
-    name = st.selectbox(label, numeric, None, placeholder="Choose a column", key=key("number"))
+    name = _column("The average of" if kind == "mean" else "The total of", numeric, cohort)
     if name is None:
         return None
-    statistic = f"{kind}({quote_column(name)})"
-    left, right = st.columns(2)
-    relation = left.selectbox(
-        "Must be", ("<=", ">="), format_func={"<=": "at most", ">=": "at least"}.__getitem__, key=key("side")
-    )
-    bound = right.number_input("Bound", value=None, step=1.0, format="%g", key=key("bound", name))
-    if bound is None:
-        show.aside(_cohort_value(f"{statistic} {relation} 0", cohort))
-        return None
-    return f"{statistic} {relation} {number_label(bound)}"
+    sides = {"<=": "at most", ">=": "at least"}
+    relation = st.selectbox("Must be", sides, format_func=sides.__getitem__, key=key("side"))
+    start = round_number(cohort.frame[name].mean() if kind == "mean" else cohort.frame[name].sum() / 2)
+    bound = st.number_input("Bound", value=start, step=1.0, format="%g", key=key("bound", kind, name))
+    return f"{kind}({quote_column(name)}) {relation} {number_label(bound)}"
+
+
+def _column(label: str, names: list[str], cohort: Cohort) -> str | None:
+    key = workspace().key("column", label)
+    return st.selectbox(label, names, None, views.namer(cohort), key, placeholder="Choose a column")
 
 
 def _columns(cohort: Cohort) -> list[str]:
     """The covariates first, then the other columns that a limit could be about."""
     roles, frame = cohort.roles, cohort.frame
+
+    def usable(name: str) -> bool:
+        few = kind_of(frame[name]) == "number" or len(frame[name].cat.categories) <= MAX_CATEGORIES
+        taken = name in (roles.treatment, roles.outcome, roles.time, roles.patient_id)
+        return few and not taken and frame[name].notna().any()
+
     names = dict.fromkeys((*cohort.covariates, *frame))
-    few = (
-        name for name in names if kind_of(frame[name]) == "number" or len(frame[name].cat.categories) <= MAX_CATEGORIES
-    )
-    return [name for name in few if name not in (roles.treatment, roles.outcome, roles.time, roles.patient_id)]
-
-
-def _cohort_value(text: str, cohort: Cohort) -> str:
-    limit = usable_limit(text, cohort)
-    checked = check(measure(limit, cohort.frame), np.ones(len(cohort), dtype=bool), cohort.patient)
-    unknown = f" ({checked.missing:,} unknown)" if checked.missing else ""
-    return f"Whole cohort: {limit_value(checked, checked.value)}{unknown}"
+    return workspace().remember("limit columns", cohort, lambda: list(filter(usable, names)))

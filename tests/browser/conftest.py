@@ -1,6 +1,7 @@
 import pytest
 
 from tests.browser.driver import Visitor, serving
+from tests.evidence.cohorts import ward
 
 
 @pytest.fixture(scope="session")
@@ -21,3 +22,20 @@ def visit(browser, request):
     yield open_page
     for visitor in visitors:
         visitor.leave()
+
+
+@pytest.fixture
+def cohort(tmp_path):
+    ward().to_csv(path := tmp_path / "simulated_ward.csv", index=False)
+    return path
+
+
+@pytest.fixture
+def user(visit, cohort):
+    """Someone looking at their first result."""
+    user = visit()
+    user.upload("Your cohort", cohort)
+    user.press("Confirm these roles")
+    user.press("Find the subgroup")
+    user.trees()
+    return user

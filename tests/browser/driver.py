@@ -61,7 +61,7 @@ class Visitor:
         self.page.on("websocket", lambda opened: self._is_foreign(opened.url) and self.foreign.append(opened.url))
         self.page.goto(f"{address}/{path}")
         self.main = self.page.get_by_test_id("stMain")
-        expect(self.main.locator("h1")).to_be_visible()
+        expect(self.main.locator("h1")).to_be_attached()
         self.settle()
 
     def _is_foreign(self, url):
@@ -95,15 +95,29 @@ class Visitor:
     def sees(self, text):
         expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
 
-    def charts(self):
-        """The text of every figure that has drawn some data."""
-        drawn = self.main.locator(".js-plotly-plot").filter(has=self.page.locator(".trace")).locator("visible=true")
-        return drawn.all_text_contents()
+    def sees_chart(self, text):
+        """A figure that has this text, and has drawn some data."""
+        drawn = self.main.locator(".js-plotly-plot").filter(has=self.page.locator(".trace"), has_text=text)
+        expect(drawn.locator("visible=true").first).to_be_visible()
 
     def trees(self, count=1):
         drawings = self.main.get_by_test_id("stGraphVizChart").locator("svg").locator("visible=true")
         expect(drawings).to_have_count(count)
         return drawings.all_text_contents()
+
+    def key_figure(self, name, number=0):
+        """A value in a strip of key figures, with its small print."""
+        named = self.page.locator("dt").get_by_text(name, exact=True)
+        return self.main.locator(".figures > div").filter(has=named).nth(number).locator("dd").inner_text()
+
+    def limit(self, sentence):
+        """A limit's card in the sidebar."""
+        return self.page.locator('[class*="st-key-card_"]').filter(has_text=sentence)
+
+    def reload(self):
+        self.page.reload()
+        expect(self.main.locator("h1")).to_be_attached()
+        self.settle()
 
     def tab(self, title):
         self.page.get_by_role("tab", name=title).click()
@@ -145,7 +159,7 @@ class Visitor:
         self.settle()
 
     def slide(self, label, steps):
-        slider = self._widget("stSlider", label).get_by_role("slider")
+        slider = self.page.get_by_role("slider", name=label)
         slider.focus()
         for _ in range(abs(steps)):
             self.page.keyboard.press("ArrowRight" if steps > 0 else "ArrowLeft")

@@ -8,7 +8,8 @@ import pytest
 from mosic_core import load_rule
 from tests.evidence.cohorts import ward
 
-COMA, GCS = "share(scoma1 >= 89) <= 5%", "share(gcs < 6) <= 5%"
+GCS = "share(gcs < 6) <= 5%"
+COMA = "At most 5% with scoma1 89 or more"
 
 
 def percent(cell):
@@ -16,9 +17,13 @@ def percent(cell):
 
 
 def assert_shows_shap_curve_and_dynamics(user):
-    user.sees("Finishing")
-    shown = " ".join(user.charts())
-    assert all(part in shown for part in ("Patient's value", "Mean absolute SHAP", "95% band", "γ-GDA"))
+    for tab, parts in (
+        ("SHAP", ("Patient's value", "Mean absolute SHAP")),
+        ("Training dynamics", ("γ-GDA", "95% band")),
+    ):
+        user.tab(tab)
+        for part in parts:
+            user.sees_chart(part)
 
 
 @pytest.mark.filterwarnings("ignore:.*never saw")  # one rare diagnosis occurs only among the held-out patients
@@ -40,18 +45,17 @@ def test_rhc_from_upload_to_a_downloaded_rule(reference_data, visit, tmp_path):
     user.choose("Patients whose", "scoma1")
     user.choose("Test", "is at least")
     user.type("Value", "89")
-    user.sees("Whole cohort: 8.8%")
+    user.sees("Cohort 8.8%")
     user.press("Add this limit")
     user.finish()
     user.sees("No evidence that any subgroup benefits")
-    assert percent(user.row(COMA)[1]) <= 5 and "In the subgroup" in user.trees()[0]
+    assert "Cohort 8.8% · subgroup" in user.limit(COMA).inner_text() and "In the subgroup" in user.trees()[0]
     assert_shows_shap_curve_and_dynamics(user)
 
     user.go("Compare")
-    user.press("Rerun without the safety limits")
     user.finish()
     user.sees(f"c = 40% · α = 0.05 · {COMA}")
-    _, without, limited = user.row(COMA)
+    without, limited = (user.key_figure(COMA, run) for run in (0, 1))
     assert percent(without) > percent(limited) and len(set(user.trees(2))) == 2
 
     user.go("Export")
@@ -73,8 +77,9 @@ def test_the_sepsis_example_shows_what_the_coma_limit_does(visit, tmp_path):
     user.press("Find the subgroup")
     user.sees("This subgroup appears to benefit")
     user.finish()
-    user.sees(f"Price of “{GCS}”. Costs about")
-    assert all(percent(cell) <= 5 for cell in user.row(GCS)[1:]) and "gcs ≤ 5" in user.trees()[0]
+    card = user.limit("At most 5% with").inner_text()
+    sentence, cost = card.splitlines()[0], card.split("Binds: ")[1].strip()
+    assert "gcs ≤ 5" in user.trees()[0].lower() and user.key_figure("Limits met").startswith("1 of 1")
     assert_shows_shap_curve_and_dynamics(user)
 
     user.go("Evidence")
@@ -82,11 +87,12 @@ def test_the_sepsis_example_shows_what_the_coma_limit_does(visit, tmp_path):
     user.sees("Yes, it fares better than the rest")
 
     user.go("Compare")
-    user.press("Rerun without the safety limits")
     user.finish()
-    _, without, limited = user.row(GCS)
+    user.sees(f"Keeping the limit {cost}")  # one quantity, one value
+    user.sees_chart("Your limit")
+    without, limited = (user.key_figure(sentence, run) for run in (0, 1))
     assert percent(without) > 10 and percent(limited) <= 5
-    assert ["gcs" in tree for tree in user.trees(2)] == [False, True]
+    assert ["gcs" in tree.lower() for tree in user.trees(2)] == [False, True]
 
     user.go("Export")
     user.finish()

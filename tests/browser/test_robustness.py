@@ -1,42 +1,22 @@
 """What users do that the happy path does not: odd links, impatience, mistakes, coming back, and sharing a server."""
 
-import re
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import PLAIN_STREAMLIT, ROOT, serving
-from tests.evidence.cohorts import ward
-
-
-@pytest.fixture
-def cohort(tmp_path):
-    ward().to_csv(path := tmp_path / "simulated_ward.csv", index=False)
-    return path
-
-
-@pytest.fixture
-def user(visit, cohort):
-    """Someone looking at their first result."""
-    user = visit()
-    user.upload("Your cohort", cohort)
-    user.press("Confirm these roles")
-    user.press("Find the subgroup")
-    user.sees("This subgroup appears to benefit")
-    return user
 
 
 def start_slow_training(user):
     user.pick("Forest")
-    user.unfold("Expert settings")
+    user.unfold("More settings")
     user.pick("Tune by cross-validation")
     expect(user.page.locator(".st-key-cancel_run")).to_be_visible()
 
 
 def looks_seen_by(user):
-    user.go("Evidence")
-    user.sees("distinct rules have been looked at")
-    return int(re.search(r"(\d+) distinct rules", user.main.inner_text())[1])
+    user.go("Subgroup")
+    user.finish()
+    return int(user.key_figure("Rules looked at").split()[0])
 
 
 def test_a_deep_link_to_a_cold_server_opens_that_page_and_says_what_to_do(visit):
@@ -51,18 +31,21 @@ def test_a_deep_link_to_a_cold_server_opens_that_page_and_says_what_to_do(visit)
             user.leave()
 
 
-def test_training_survives_a_page_switch_and_gives_way_to_a_slider_move(user):
+def test_training_survives_a_page_switch_and_a_reload_and_gives_way_to_a_slider_move(user):
     start_slow_training(user)
     user.sees("Out of date")
     user.go("Evidence")
     user.sees("Tuning")
+    user.reload()
+    user.sees("Tuning")
     user.go("Subgroup")
     expect(user.page.locator(".st-key-cancel_run")).to_be_visible()
     user.slide("Smallest subgroup (c)", 5)
-    user.unfold("Expert settings")
+    user.unfold("More settings")
     user.pick("Tune by cross-validation")
-    user.sees("against at least 45%: met")
     expect(user.main.get_by_text("Out of date")).to_have_count(0)
+    user.go("Compare")
+    user.sees("Forest of depth 3 · c = 45%")
 
 
 def test_cancelling_keeps_the_last_result_and_the_app_goes_on(user):
@@ -80,13 +63,13 @@ def test_clashing_limits_are_mended_in_one_click_and_the_two_runs_can_be_compare
     user.sees("These limits cannot hold together")
     user.sees("the subgroup can be at most")
     user.press("Lower the smallest subgroup")
-    user.sees("no such patient is in the subgroup: met")
+    expect(user.limit("Nobody with age above 40")).to_contain_text("subgroup 0.0% ✓")
 
     user.go("Compare")
     user.tab("Any two runs")
-    user.press("Compare these runs")
-    user.sees("From “Run A” to “Run B”")
-    assert [cell.split(": ")[-1] for cell in user.row("exclude(age > 40)")[1:]] == ["broken", "met"]
+    user.choose("Run A", "1. Tree of depth 3 · c = 40% · α = 0.01 · no limits")
+    user.sees("Against run A")
+    assert [user.key_figure("Nobody with age above 40", run).split()[-1] for run in (0, 1)] == ["broken", "✓"]
 
 
 def test_a_saved_study_reopens_with_its_rule_and_its_looks(user, visit, cohort, tmp_path):
@@ -107,7 +90,6 @@ def test_a_saved_study_reopens_with_its_rule_and_its_looks(user, visit, cohort, 
             later.upload("Your cohort", cohort)
         later.sees("Reopened, with 1 run")
         assert looks_seen_by(later) == looks > 1
-        later.go("Subgroup")
         assert later.trees() == rule
         later.leave()
 
@@ -132,6 +114,7 @@ def test_two_users_at_once_see_nothing_of_each_other(user, visit):
     other.slide("Smallest subgroup (c)", 10)
     user.go("Evidence")
     user.go("Subgroup")
-    other.sees("at least 50%")
-    assert user.trees() == rule and "at least 40%" in user.row("Size of the subgroup")[1]
+    other.go("Compare")
+    other.sees("c = 50%")
+    assert user.trees() == rule and user.page.get_by_role("slider", name="Smallest subgroup").input_value() == "40"
     assert "NHEFS" not in user.page.content() and "simulated_ward" not in other.page.content()

@@ -10,6 +10,7 @@ from mosic_core.evidence.overview import Question
 from mosic_core.evidence.run import Run
 from mosic_core.report import formats
 from mosic_core.report.figures.style import guide, plain, styled
+from mosic_core.report.names import name_in_words
 
 _COLOURS = (palette.INK, palette.ALERT, palette.TREATED, palette.UNTREATED, palette.COMPARISON)
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
@@ -38,7 +39,7 @@ def dynamics(run: Run, question: Question) -> go.Figure:
             y=[scale * value for value in values],
             mode="lines" if len(values) > 1 else "markers",
             line={"width": 1.5, **line},
-            name=plain(name, 30),
+            name=plain(name_in_words(name, run.rule), 50),
             legendgroup=name,
             showlegend=name not in listed,
             hovertemplate="Step %{x}: %{y:.3g}",

@@ -9,8 +9,9 @@ from mosic_core.evidence.estimates import Effects, Estimate
 from mosic_core.evidence.overview import Question
 from mosic_core.evidence.run import Run
 from mosic_core.evidence.subgroup.looks import Adjusted, CurvePoint
+from mosic_core.exploration.curves import BoundPoint
 from mosic_core.report import formats
-from mosic_core.report.figures.style import blank, effect_title, guide, plain, translucent, with_rows
+from mosic_core.report.figures.style import banded, effect_title, guide, layout_of, plain, ring, with_rows, zero_line
 
 
 def forest_plot(
@@ -61,47 +62,52 @@ def effect_versus_size(
     question: Question,
     run: Run | None = None,
     other: Sequence[CurvePoint] = (),
-    names: tuple[str, str] = ("Held-out effect", "Other run"),
+    names: tuple[str, str] = ("95% band", "Other run"),
+    height: int = 360,
 ) -> go.Figure:
     """The curve with its simultaneous 95% band. `run` is ringed; `other` is a second curve to compare."""
-    figure = blank("Subgroup size (% of held-out patients)", effect_title(question), 360, question.simulated)
-    scale = formats.scale(question)
+    scale, traces = formats.scale(question), []
     for points, name, colour, symbol in (
         (other, names[1], palette.COMPARISON, "diamond"),
         (curve, names[0], palette.SUBGROUP, "circle"),
     ):
-        if not points:
-            continue
-        points = sorted(points, key=lambda point: point.size)
-        sizes = [100 * point.size for point in points]
-        edge = [point.effect.low for point in points] + [point.effect.high for point in reversed(points)]
-        figure.add_scatter(
-            x=sizes + sizes[::-1],
-            y=[scale * value for value in edge],
-            fill="toself",
-            fillcolor=translucent(colour, 0.13),
-            mode="lines",
-            line={"width": 0 if len(set(sizes)) > 1 else 2, "color": colour},
-            hoverinfo="skip",
-            name="95% band",
-            showlegend=not other,
-            legendrank=2000,
-        )
-        figure.add_scatter(
-            x=sizes,
-            y=[scale * point.effect.estimate for point in points],
-            mode="lines+markers",
-            line={"color": colour, "width": 2},
-            marker={"symbol": symbol, "size": 7},
-            hovertext=[f"c = {p.min_size:.0%}: {formats.interval(p.effect, question)}" for p in points],
-            hoverinfo="text",
-            name=plain(name, 30),
-        )
+        if points := sorted(points, key=lambda point: point.size):
+            traces += banded(
+                [100 * point.size for point in points],
+                [point.effect for point in points],
+                scale,
+                colour,
+                marker={"symbol": symbol, "size": 7},
+                customdata=[point.min_size for point in points],
+                hovertext=[f"c = {p.min_size:.0%}: {formats.interval(p.effect, question)}" for p in points],
+                name=plain(name, 30),
+            )
     if run and (effect := run.holdout.effects.subgroup):
-        ring = {"symbol": "circle-open", "size": 15, "color": palette.INK, "line": {"width": 1.5}}
-        at = {"x": [100 * run.holdout.size], "y": [scale * effect.estimate]}
-        figure.add_scatter(**at, mode="markers", marker=ring, name="This rule", hoverinfo="skip")
+        traces.append(ring(100 * run.holdout.size, scale * effect.estimate, "This rule") | {"showlegend": False})
     if run and (everyone := run.holdout.effects.everyone):
-        level = [scale * everyone.estimate] * 2
-        figure.add_scatter(x=[0, 100], y=level, mode="lines", name="Everyone", **guide(palette.EVERYONE, "dash"))
-    return figure.add_hline(0, **guide(palette.REST, "solid")).update_xaxes(range=[0, 100])
+        level = {"x": [0, 100], "y": [scale * everyone.estimate] * 2, "mode": "lines", "hoverinfo": "skip"}
+        traces.append({**level, "name": "Everyone held out", **guide(palette.EVERYONE, "dash")})
+    layout = layout_of("Subgroup size (% of held-out patients)", effect_title(question), height, question.simulated)
+    layout["xaxis"] |= {"range": [0, 100], "dtick": 20}
+    return go.Figure(traces, layout | {"shapes": [zero_line()], "hovermode": "x", "hoverdistance": -1})
+
+
+def effect_versus_bound(points: Sequence[BoundPoint], present: str, axis: str, question: Question) -> go.Figure:
+    """The price of safety. The limit as it stands, `present`, is ringed, and a cross marks a bound with no rule."""
+    scale, found = formats.scale(question), {point: point.effect for point in points if point.effect}
+    traces = banded(
+        [point.bound for point in found],
+        list(found.values()),
+        scale,
+        palette.SUBGROUP,
+        hovertext=[f"{point.bound:g}: {formats.interval(effect, question)}" for point, effect in found.items()],
+        name="Effect, 95% band",
+    )
+    traces += [
+        ring(at.bound, scale * effect.estimate, "Your limit") for at, effect in found.items() if at.text == present
+    ]
+    if none := [point.bound for point in points if not point.effect]:
+        cross = {"mode": "markers", "marker": {"symbol": "x", "color": palette.ALERT, "size": 9}, "hoverinfo": "name"}
+        traces.append({"x": none, "y": [0] * len(none), "name": "No rule, or too few", **cross})
+    layout = layout_of(plain(axis, 70), effect_title(question), 340, question.simulated)
+    return go.Figure(traces, layout | {"shapes": [zero_line()]})

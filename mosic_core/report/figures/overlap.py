@@ -9,7 +9,7 @@ from mosic_core.effects.scores import Scores
 from mosic_core.evidence.checks.balance import SLIGHTLY_UNBALANCED, UNBALANCED, Balance
 from mosic_core.evidence.overview import Propensities, Question
 from mosic_core.report import formats
-from mosic_core.report.figures.style import blank, effect_title, guide, plain, with_rows
+from mosic_core.report.figures.style import Namer, blank, effect_title, guide, plain, with_rows
 
 _PROPENSITY = "Estimated chance of treatment (propensity, %)"
 _MOST_POINTS = 1500
@@ -54,14 +54,16 @@ def effect_against_propensity(scores: Scores, members: Mask, question: Question,
     return _with_alpha(figure.add_hline(0, **guide(palette.INK)), alpha)
 
 
-def love_plot(balance: Balance, simulated: bool = False, most: int = 20) -> go.Figure:
+def love_plot(balance: Balance, simulated: bool = False, most: int = 20, label: Namer = str) -> go.Figure:
     """The features that are least balanced, before or after weighting."""
     worst = sorted(
         balance.features, key=lambda feature: (feature.after <= UNBALANCED, -max(feature.before, feature.after))
     )
     features = sorted(worst[:most], key=lambda feature: -feature.after)
     part = f"<br>the worst {most} of {len(balance.features)} features" * (len(balance.features) > most)
-    figure = with_rows([each.name for each in features], f"Standardised mean difference{part}", simulated, row=20)
+    figure = with_rows(
+        [label(each.name) for each in features], f"Standardised mean difference{part}", simulated, row=20
+    )
     for name, values, colour, symbol in (
         ("Before weighting", [each.before for each in features], palette.MUTED, "circle-open"),
         ("After weighting", [each.after for each in features], palette.SUBGROUP, "circle"),
@@ -71,7 +73,7 @@ def love_plot(balance: Balance, simulated: bool = False, most: int = 20) -> go.F
             y=list(range(len(features))),
             mode="markers",
             marker={"color": colour, "symbol": symbol, "size": 8},
-            hovertext=[f"{plain(each.name)}: {value:.2f}" for each, value in zip(features, values, strict=True)],
+            hovertext=[f"{plain(label(each.name))}: {value:.2f}" for each, value in zip(features, values, strict=True)],
             hoverinfo="text",
             name=name,
             cliponaxis=False,

@@ -1,0 +1,47 @@
+"""The strip under the headline: the held-out figures that a clinician asks for first."""
+
+import math
+
+from mosic_core.evidence.estimates import Estimate
+from mosic_core.evidence.findings import Findings
+from mosic_core.evidence.overview import Question
+from mosic_core.evidence.subgroup.risks import NumberNeeded
+from mosic_core.limits.check import LimitCheck
+from mosic_core.report import formats
+
+Cell = tuple[str, str, str]  # what it is, its value, and the small print
+
+
+def key_figures(findings: Findings, question: Question) -> list[Cell]:
+    held_out, risks = findings.run.holdout, findings.evidence.risks.subgroup
+    cells = [("Subgroup", formats.percent(held_out.size, 0), f"of {held_out.rows:,} held out")]
+    if risks:
+        levels = f"{_level(risks.untreated, question)} → {_level(risks.treated, question)}"
+        cells.append(("Untreated → treated", levels, "in 100" if question.binary else "on average"))
+        if risks.number_needed:
+            cells.append(_number_needed(risks.number_needed))
+    if held_out.limits:
+        cells.append(_limits(held_out.limits))
+    return [*cells, ("Rules looked at", f"{findings.adjusted.looks:,}", "and allowed for")]
+
+
+def _level(outcome: Estimate, question: Question) -> str:
+    if not question.binary:
+        return formats.number(outcome.estimate)
+    risk = 100 * min(max(outcome.estimate, 0), 1)
+    return f"{risk:.0f}" if risk >= 10 else f"{risk:.1f}"
+
+
+def _number_needed(needed: NumberNeeded) -> Cell:
+    """No number while the interval runs from harm to benefit, since a bare one would be quoted."""
+    if not (needed.estimate and needed.worst and needed.best and needed.worst * needed.best > 0):
+        return "Number needed to treat", "–", "too uncertain"
+    count, *ends = (math.ceil(round(abs(each), 6)) for each in (needed.estimate, needed.worst, needed.best))
+    name = "Number needed to treat" if needed.estimate > 0 else "Number needed to harm"
+    return name, f"{count:,}", f"({min(ends):,} to {max(ends):,})"
+
+
+def _limits(checks: tuple[LimitCheck, ...]) -> Cell:
+    met, broken = sum(check.met for check in checks), sum(check.status == "broken" for check in checks)
+    more = f"✗ {broken} broken" if broken else "✓" if met == len(checks) else "the rest within chance"
+    return "Limits met", f"{met} of {len(checks)}", more

@@ -1,0 +1,81 @@
+"""Each limit as a sentence, with a switch, a slider for its bound, its values and its cost."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import streamlit as st
+
+from mosic_core.cohort.model import Cohort
+from mosic_core.evidence.run import Run
+from mosic_core.exploration.costs import Cost
+from mosic_core.exploration.dials import dial_of, stem_of
+from mosic_core.exploration.offers import coma_limit
+from mosic_core.report.formats import limit_value
+from mosic_core.rule.limit_words import limit_in_words
+from mosic_core.settings import MAX_LIMITS
+from pages.shared import show, views
+from pages.shared.workspace import workspace
+from pages.subgroup.controls import tied
+from pages.subgroup.limit_builder import cohort_value, new_limit
+
+
+def limit_cards(cohort: Cohort, run: Run | None, costs: Mapping[str, Cost] | None) -> None:
+    mine = workspace()
+    listed = mine.limits()
+    with st.container(key="limits", gap="xsmall"):
+        st.markdown("Limits", help=show.HELP["limits"])
+        for number, text in enumerate(listed):
+            with st.container(border=True, gap=None, key=f"card_{number}"):
+                _card(number, text, listed[text], cohort)
+                show.aside(_values(text, cohort, run if listed[text] else None))
+                if listed[text] and not mine.search.subgroup:
+                    cost = views.cost_in_words(costs[text], mine.study.question) if costs and mine.study else "…"
+                    show.text(cost, "aside cost")
+        if len(listed) < MAX_LIMITS:
+            if offer := mine.remember("offer", (cohort, *listed), lambda: coma_limit(cohort, tuple(listed))):
+                label = show.literal(limit_in_words(offer, cohort.glossary))
+                st.button(label, key="offer", icon=":material/add:", on_click=add_limit, args=(offer,), wrap=True)
+            with st.expander("Add a limit", key=mine.key("add_limit")):
+                new_limit(cohort, add_limit)
+
+
+def add_limit(text: str) -> None:
+    """One that is already there with another bound takes the new bound."""
+    mine = workspace()
+    mine.replace_limit(next((old for old in mine.limits() if stem_of(old) == stem_of(text)), None), text)
+    mine.refresh_widgets()
+
+
+def _card(number: int, text: str, is_on: bool, cohort: Cohort) -> None:
+    mine, key = workspace(), f"{number} {stem_of(text)}"
+    sentence = show.literal(limit_in_words(text, cohort.glossary))
+    with st.container(horizontal=True, wrap=False, gap=None):
+        switch = tied(f"switch {key}", is_on, partial(mine.replace_limit, text, text))
+        st.toggle(sentence, width="stretch", wrap=True, **switch)
+        st.button("Remove", key=f"remove_{number}", type="tertiary", on_click=mine.replace_limit, args=(text, None))
+    dial = mine.remember(f"dial {number}", (cohort, text), lambda: dial_of(text, cohort.frame))
+    if dial is None or len(dial.stops) < 2:
+        return
+    is_band = len(dial.bounds) == 2
+
+    def move(value: float | tuple[float, float]) -> None:
+        mine.replace_limit(text, dial.text(*value) if isinstance(value, tuple) else dial.text(value))
+
+    st.select_slider(
+        f"Bound of limit {number + 1}",
+        dial.stops,
+        (dial.stops[0], dial.stops[-1]) if is_band else None,  # only to ask for two handles
+        dial.label,
+        label_visibility="collapsed",
+        disabled=not is_on,
+        **tied(f"bound {key} {hash(dial.stops)}", dial.bounds if is_band else dial.bounds[0], move),
+    )
+
+
+def _values(text: str, cohort: Cohort, run: Run | None) -> str:
+    mine = workspace()
+    said = mine.remember(f"value {stem_of(text)}", (cohort, mine.study), lambda: cohort_value(text, cohort))
+    for check in run.holdout.limits if run else ():
+        if check.text == text.strip():
+            said += f" · subgroup {limit_value(check, check.value)} {views.MARKS[check.status]}"
+    return said
