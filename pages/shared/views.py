@@ -85,7 +85,7 @@ def tree(
 ) -> None:
     """Nothing for an MLP or a forest."""
     if isinstance(run.rule.criteria, Tree):
-        dot = rule_dot(run.rule, tables.leaf_captions(leaves, question), False)
+        dot = rule_dot(run.rule, tables.leaf_captions(leaves, question), False, tentative, highlight)
         st.graphviz_chart(dot, alt=f"The tree. In the subgroup: {'; or '.join(criteria_lines(run.rule))}")
 
 

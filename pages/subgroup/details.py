@@ -17,6 +17,7 @@ from pages.shared.navigation import link
 from pages.shared.waiting import result_of
 from pages.shared.workspace import workspace
 from pages.subgroup.result import last_change
+from pages.subgroup.rule_editor import edit_rule
 
 
 def details(study: Study, run: Run) -> None:
@@ -44,6 +45,7 @@ def _words(study: Study, run: Run) -> None:
 
 
 def _edit(study: Study, run: Run) -> None:
+    edit_rule(study, run)
     mine = workspace()
     with st.form(mine.key("own"), border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         label, example = "Or type a subgroup of your own", "lactate > 2 and age < 80"

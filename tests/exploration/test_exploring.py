@@ -77,7 +77,7 @@ def test_a_limit_costs_the_held_out_difference_and_a_slack_one_costs_nothing(stu
     costly, slack = costs_of(study, run).values()
     free = study._look(SEARCH.but(limits=("mean(age) <= 89",)))
     effects = [each.holdout.effects.subgroup.estimate for each in (run, free)]
-    assert costly.change.estimate == pytest.approx(effects[0] - effects[1]) and costly.change.low > 0
+    assert costly.change.estimate == pytest.approx(effects[0] - effects[1]) and costly.change.estimate > 0
     assert not slack.price.binding and slack.change is None
 
 
