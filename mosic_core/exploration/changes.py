@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from mosic_core.common.arrays import Mask
 from mosic_core.rule.criteria import Tree
-from mosic_core.rule.editing import Place, questions
+from mosic_core.rule.editing import questions
 from mosic_core.rule.rule import Rule
-from mosic_core.rule.tree import Node
+from mosic_core.rule.tree import Node, Place
 from mosic_core.rule.words import question
 
 

@@ -4,14 +4,12 @@ import pandas as pd
 import streamlit as st
 
 from mosic_core.baselines.compare import compare_methods
-from mosic_core.baselines.registry import BASELINES
+from mosic_core.baselines.registry import BASELINES, usual_baselines
 from mosic_core.evidence.run import Run
 from mosic_core.report.peer_figures import peer_balance, peer_effects, peer_table
 from mosic_core.study import Study
 from pages.shared import show
 from pages.shared.waiting import on_request
-
-_USUAL = ("baseline-risk", "causal-tree", "causal-forest", "dr-learner")
 
 
 def other_methods(study: Study, run: Run) -> None:
@@ -19,12 +17,19 @@ def other_methods(study: Study, run: Run) -> None:
     names = st.multiselect(
         "Methods",
         available,
-        _USUAL,
+        usual_baselines(),
         lambda name: BASELINES[name].title,
         "methods",
         show.HELP["peers"],
         persist_state="session",
     )
+    absent: dict[str, list[str]] = {}
+    for each in BASELINES.values():
+        if not each.available:
+            absent.setdefault(each.package, []).append(each.title)
+    for package, titles in absent.items():
+        how = next(each.how_to_install for each in BASELINES.values() if each.package == package)
+        show.aside(f"Not available here: {', '.join(titles)}. {how}")
     tune = st.toggle("Tune each by cross-validation (much slower)", key="tune_methods", persist_state="session")
     with st.expander("About the methods"):
         about = [

@@ -12,6 +12,7 @@ from mosic_core.report import wording
 from pages.shared import show
 from pages.shared.keeping import KEPT_HOURS
 from pages.shared.startup import warm_up
+from pages.shared.uploads import free_replaced_uploads
 from pages.shared.waiting import watching_background
 from pages.shared.workspace import take_up_workspace, workspace
 
@@ -25,6 +26,7 @@ def page(name: str) -> StreamlitPage:
 
 
 def run_page() -> None:
+    free_replaced_uploads()
     current = _navigation()
     if not take_up_workspace():
         return
@@ -33,11 +35,10 @@ def run_page() -> None:
             _study_menu()
             with st.container(key=f"page_{current.url_path}"):
                 current.run()
-    except MosicError as error:
-        show.problem(str(error))
-    except Exception:
-        logging.getLogger("mosic").exception("A page failed")
-        show.problem(show.UNEXPECTED)
+    except Exception as error:
+        if not isinstance(error, MosicError):
+            logging.getLogger("mosic").exception("A page failed")
+        show.failure(error)
     warm_up()  # not before a page has been shown, which it would slow down
 
 

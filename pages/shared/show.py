@@ -11,7 +11,9 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from mosic_core.common.native import load_failure
 from mosic_core.common.resources import ASSETS
+from mosic_core.errors import MosicError
 from mosic_core.report.wording import Statement
 
 HELP: dict[str, str] = tomllib.loads((ASSETS / "help.toml").read_text(encoding="utf-8"))
@@ -61,6 +63,10 @@ def statement(said: Statement, lead: str = "") -> None:
 
 def problem(message: str, title: str = "") -> None:
     card("alarm", message, title)
+
+
+def failure(error: Exception) -> None:
+    problem(str(error) if isinstance(error, MosicError) else load_failure(error) or UNEXPECTED)
 
 
 def warnings(messages: Iterable[str | None]) -> None:

@@ -20,7 +20,7 @@ from mosic_core.report import formats, tables, wording
 from mosic_core.report.names import name_in_words
 from mosic_core.rule.criteria import Tree
 from mosic_core.rule.drawing.dot import rule_dot
-from mosic_core.rule.editing import Place
+from mosic_core.rule.tree import Place
 from mosic_core.rule.words import clause_sentences, criteria_lines
 from pages.shared import show
 

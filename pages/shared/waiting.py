@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from mosic_core.common.progress import Progress
-from mosic_core.errors import LimitsError, MosicError
+from mosic_core.errors import LimitsError
 from mosic_core.exploration.neighbours import looser_limits
 from pages.shared import show, startup
 from pages.shared.jobs import Job, Result
@@ -82,9 +82,8 @@ def on_request(label: str, slot: str, key: Hashable, work: Callable[[Progress], 
 def _watch(job: Job[Any], slot: str) -> None:
     if not job.running:
         st.rerun()
-    first_time = "" if startup.compiled.is_set() else " (slower just after the app has started)"
     with show.row():
-        st.progress(job.fraction, f"{job.activity}…{first_time}")
+        st.progress(job.fraction, f"{job.activity}… {startup.reason_for_delay()}")
         st.button("Cancel", key=f"cancel_{slot}", on_click=job.cancel)
 
 
@@ -97,7 +96,7 @@ def _watch_unseen(jobs: list[Job[Any]]) -> None:
 
 def _explain(error: Exception, slot: str) -> None:
     if not isinstance(error, LimitsError):
-        show.problem(str(error) if isinstance(error, MosicError) else show.UNEXPECTED)
+        show.failure(error)
         return
     show.problem(str(error), "These limits cannot hold together" if error.impossible else "No rule was found")
     if slot == "run":

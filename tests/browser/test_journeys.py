@@ -140,7 +140,7 @@ def test_a_rule_is_checked_on_other_patients_and_against_other_methods(visit, tm
     user.tab("Other methods")
     user.press("Run these methods")
     user.sees("At the size you asked for")
-    assert user.row("Causal forest")[2].startswith("−")  # fewer deaths
+    assert user.row("MOSIC")[2].startswith("−") and user.row("Baseline risk")  # fewer deaths
 
     user.go("Export")
     user.finish()

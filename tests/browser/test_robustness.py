@@ -1,6 +1,5 @@
 """What users do that the happy path does not: odd links, impatience, mistakes, coming back, and sharing a server."""
 
-
 from playwright.sync_api import expect
 
 from tests.browser.driver import PLAIN_STREAMLIT, ROOT, serving
