@@ -27,7 +27,7 @@ def build(
 ) -> None:
     """Build a cohort from the raw tables of MIMIC-IV or eICU."""
     from mosic_core.icu.protocol import INTUBATED_GCS
-    from mosic_core.outputs.built_cohort import STUDY, build_into
+    from mosic_core.outputs.built_cohort import CHECKS, STUDY, build_into
 
     with _tidy_when_terminated(), progress_bar() as progress:
         built = build_into(out.expanduser(), source.lower(), folder.expanduser(), protocol, intubated_gcs, progress)
@@ -39,7 +39,7 @@ def build(
     say(
         f"\nTreated: {treated:,} of {len(built.cohort):,}.\n"
         f"An intubated patient's GCS is {INTUBATED_GCS[built.protocol.covariates.intubated_gcs]} (--intubated-gcs).\n"
-        f"What was left out or assumed is counted in {out / 'checks.csv'}.\n\n"
+        f"What was left out or assumed is counted in {out / CHECKS}.\n\n"
         f"Next: mosic fit --study {_as_argument(out / STUDY)} --out {_as_argument(out / 'results')}"
     )
 

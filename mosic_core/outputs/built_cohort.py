@@ -18,8 +18,8 @@ from mosic_core.outputs.spreadsheet import to_csv
 from mosic_core.outputs.study_toml import FORMAT
 from mosic_core.outputs.writing import check_destination, write_files
 
-COHORT, DICTIONARY, STUDY = "cohort.csv", "dictionary.csv", "study.toml"
-NAMES = (COHORT, "attrition.csv", DICTIONARY, "checks.csv", "protocol_used.toml", STUDY)
+COHORT, DICTIONARY, CHECKS, STUDY = "cohort.csv", "dictionary.csv", "checks.csv", "study.toml"
+NAMES = (COHORT, "attrition.csv", DICTIONARY, CHECKS, "protocol_used.toml", STUDY)
 
 
 def build_into(

@@ -1,9 +1,13 @@
 """Simulated septic patients, written as raw tables. The sicker are likelier both to be treated and to die."""
 
+from collections import namedtuple
+
 import numpy as np
 from scipy.special import expit
 
 LOW_PRESSURE = 65  # mmHg: those below it are the planted subgroup
+
+Effect = namedtuple("Effect", "estimate standard_error")
 
 
 def simulate(tables, patients, seed, benefit=0.0, early_deaths=0.0, pressure_rise=0.0):
@@ -44,3 +48,13 @@ def simulate(tables, patients, seed, benefit=0.0, early_deaths=0.0, pressure_ris
         if treated:
             tables.steroid(stay, begins, stop=min(begins + 120, death or np.inf))
     return tables
+
+
+def adjusted_effect(cohort):
+    """The difference in risk of death, by least squares with the true confounders. It owes nothing to `fit`."""
+    pressure = cohort["map"].to_numpy(float)
+    confounders = [np.log(cohort["lactate"].to_numpy(float)), pressure, pressure < LOW_PRESSURE]
+    design = np.column_stack([cohort["steroid"].to_numpy(float), np.ones(len(cohort)), *confounders])
+    died, projection = cohort["death_7d"].to_numpy(float), np.linalg.pinv(design)
+    residuals = died - design @ (projection @ died)
+    return Effect(projection[0] @ died, np.linalg.norm(projection[0] * residuals))

@@ -45,5 +45,7 @@ def _count_faults(work: Extraction) -> None:
         }.get(fault, f"with {fault}")
         fate = "scored as the lowest dose" if concept.infusion and fault != "no readable time" else "left out"
         # Many words in the ventilation items, such as "Standby", rightly say nothing either way.
-        is_worrying = count > _WORRYING * total and concept.span != "outcomes"
+        is_worrying = count > _WORRYING * total and concept.span != "outcomes" and not concept.infusion
         work.checks.count(count, f"Entries of {concept.label} {problem}, {fate}", warn=is_worrying)
+    unread = work.db.count("judged WHERE infusion AND fault NOT NULL")
+    work.checks.count(unread, "Vasopressor rates that cannot be read, so that SOFA may be too low", warn=True)

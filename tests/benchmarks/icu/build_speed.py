@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -62,11 +63,12 @@ def generate(folder, events, ending):
                 file.write(rows.replace(b"%d" % MARK, b"%d" % (300000 + copy)))
 
 
-def scan(folder, what):
+def scan(folder):
+    """The least that a scan can do: it converts no value."""
     with duckdb.connect(config={"threads": cpu_count()}) as connection:
         connection.execute("SET enable_progress_bar = false")
         for path in folder.glob("*.csv*"):
-            connection.execute(f"SELECT {what} FROM read_csv(?)", [str(path)]).fetchall()
+            connection.execute("SELECT count(*) FROM read_csv(?)", [str(path)]).fetchall()
 
 
 def build(folder, protocol):
@@ -74,25 +76,24 @@ def build(folder, protocol):
         build_into(Path(out), "mimic-iv", folder, protocol)
 
 
-def measured(work, *arguments):
+def measured(work, folder):
     wall, cpu = time.perf_counter(), time.process_time()
-    work(*arguments)
+    work(folder)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return {"seconds": time.perf_counter() - wall, "CPU seconds": time.process_time() - cpu, "peak GB": peak / 1e9}
 
 
 def main(events=100_000_000, ending="csv.gz", keep=None, protocols=("sepsis-steroids", "paper")):
-    steps = {"scan: count the rows": (scan, "count(*)"), "scan: read every column": (scan, "count(COLUMNS(*))")}
-    steps |= {f"build: {protocol}": (build, protocol) for protocol in protocols}
+    steps = {"scan": scan} | {protocol: partial(build, protocol=protocol) for protocol in protocols}
     spawn = multiprocessing.get_context("spawn")
     with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as pool:
         folder = keep or Path(scratch)
         if not (folder / f"chartevents.{ending}").exists():
             pool.submit(generate, folder, events, ending).result()
-        rows = {name: pool.submit(measured, work, folder, how).result() for name, (work, how) in steps.items()}
+        rows = {name: pool.submit(measured, work, folder).result() for name, work in steps.items()}
     table = pd.DataFrame(rows).T
     ratios = table[["seconds", "CPU seconds"]] / table.iloc[0][["seconds", "CPU seconds"]]
-    print(table.join(ratios.add_suffix(" ÷ first")).round(2).to_string())
+    print(table.join(ratios.add_suffix(" ÷ scan")).round(2).to_string())
 
 
 if __name__ == "__main__":
