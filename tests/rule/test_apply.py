@@ -128,7 +128,8 @@ def test_a_category_first_seen_now_is_treated_as_missing_with_a_warning(messy):
     rule, raw = study.run(settings).rule, pd.read_csv(path)
     with pytest.warns(UserWarning, match="never saw"):
         applied = rule.apply(raw.assign(**{UNIT: "Nord"}))
-    assert applied.equals(rule.apply(pd.read_csv(io.StringIO(raw.assign(**{UNIT: None}).to_csv(index=False)))))
+    with pytest.warns(UserWarning, match="no values at all"):
+        assert applied.equals(rule.apply(pd.read_csv(io.StringIO(raw.assign(**{UNIT: None}).to_csv(index=False)))))
 
 
 def test_every_file_format_and_text_variant_gives_the_same_membership():

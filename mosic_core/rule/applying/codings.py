@@ -27,7 +27,7 @@ def known_labels(rule: Rule, name: str) -> tuple[str, ...]:
 def other_spellings(rule: Rule, name: str) -> dict[str, str]:
     """For a column of categories: each text, in lower case, that stands for a label other than itself."""
     labels, codes = known_labels(rule, name), term_of(rule, name).values
-    spellings = {}
+    spellings: dict[str, str] = {}
     for truth, label in yes_and_no(labels).items():
         # Where the cohort had codes of its own, 1 need not be yes.
         spellings |= {pair[not truth]: label for pair in (_PAIRS[:-1] if codes else _PAIRS)}

@@ -115,8 +115,8 @@ class Decision:
             added = self.values.number(column.name, partial(_scaled, column, weights[0]))
             return f"COALESCE({added}, {if_missing})"
         mean = sum(weight * share for weight, share in zip(weights, column.shares, strict=False))
-        added = [literal(weight - mean) for weight in weights[: len(column.categories)]]
-        return self.values.by_category(column, added, if_missing)
+        each = [literal(weight - mean) for weight in weights[: len(column.categories)]]
+        return self.values.by_category(column, each, if_missing)
 
 
 def _scaled(column: NumberColumn, weight: float, value: str) -> str:

@@ -39,7 +39,7 @@ class Dialect:
     before_slash: str = f"SUBSTR({{x}}, 1, LENGTH({{x}}) - LENGTH(LTRIM({{x}}, '.{_DIGITS}')))"
     after_slash: str = f"SUBSTR(LTRIM({{x}}, '.{_DIGITS}'), 2)"
     beginning: str = "SUBSTR({x}, 1, {length})"
-    quotes: str = '""'
+    quotes: tuple[str, str] = ('"', '"')
     capitals: bool = False  # a plain name is stored in capitals
     backslashes: bool = False  # they escape within a string
     string_prefix: str = ""
@@ -97,7 +97,7 @@ DIALECTS = {
         before_slash="LEFT({x}, CHARINDEX('/', {x} + '/') - 1)",
         after_slash="SUBSTRING({x}, CHARINDEX('/', {x}) + 1, 99)",
         beginning="LEFT({x}, {length})",
-        quotes="[]",
+        quotes=("[", "]"),
         string_prefix="N",
     ),
     "oracle": Dialect(
@@ -133,7 +133,7 @@ DIALECTS = {
         scale="POWER(10, LENGTH(SUBSTRING({x}, LOCATE('.', CONCAT({x}, '.')) + 1)))",
         before_slash="SUBSTRING_INDEX({x}, '/', 1)",
         after_slash="SUBSTRING_INDEX({x}, '/', -1)",
-        quotes="``",
+        quotes=("`", "`"),
         backslashes=True,
     ),
     "duckdb": Dialect(
