@@ -1,7 +1,8 @@
-"""A limit met exactly on the training rows fails on half of new samples, so the search aims inside it."""
+"""A size or a limit met exactly on the training rows fails on half of new samples, so the search aims inside it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+import numpy as np
 from scipy.special import ndtri
 
 from mosic_core.common.arrays import Floats, Ints
@@ -10,8 +11,22 @@ from mosic_core.limits.limit import Measure
 _CORE = 0.25  # of a band too narrow for its margins, the middle part that is aimed at
 
 
+@dataclass(frozen=True)
+class Optimism:
+    """In standard errors: a search fits the noise of the size and of the limits as well as the target."""
+
+    size: float
+    limit: float
+
+
+def size_with_margin(needed: float, weights: Floats, patient: Ints, errors: float) -> float:
+    """More members, by `errors` standard errors. A patient's repeated rows are taken to be alike."""
+    share = needed / weights.sum()
+    return needed + errors * float(np.sqrt(max(share * (1 - share), 0.0) * np.sum(np.bincount(patient, weights) ** 2)))
+
+
 def standard_errors_for(confidence: float, optimism: float) -> float:
-    """The margin in standard errors. `optimism` allows for a search that fits the limit's noise as well."""
+    """The margin in standard errors."""
     quantile = float(ndtri(confidence))
     return quantile + optimism * min(1.0, 2 * quantile)
 

@@ -1,22 +1,18 @@
 """Search with the full margins, then with less, until a rule keeps every limit as it will be exported."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
-from mosic_core.common.arrays import Floats
 from mosic_core.common.progress import Progress, silent
 from mosic_core.common.threads import single_threaded
-from mosic_core.limits.limit import Measure
-from mosic_core.limits.linear import linear_form
-from mosic_core.limits.margins import standard_errors_for, tighten
+from mosic_core.rule.conditions import criteria_from
 from mosic_core.search.backbones import BACKBONES
 from mosic_core.search.found import Found
-from mosic_core.search.predicted_limits import as_expected
-from mosic_core.search.problem import Problem
+from mosic_core.search.promises.aims import DEAREST_SIZE_MARGIN, Aim, aims
 from mosic_core.search.task import Task
 from mosic_core.search.training import Training
 from mosic_core.settings import SearchSettings
 
-_MARGIN_SHARES = (1.0, 0.5, 0.0, 0.0)  # the last attempt is a second one without margins
+_OVERSHOT = 0.05  # of the cohort
 
 
 def find_rule(training: Training, settings: SearchSettings, progress: Progress = silent) -> Found | None:
@@ -24,63 +20,46 @@ def find_rule(training: Training, settings: SearchSettings, progress: Progress =
 
 
 def attempt(task: Task, progress: Progress) -> Found | None:
-    """None if no rule was found. A rule that is returned keeps every limit, unless it was trained as published."""
+    """None if no rule was found. A rule keeps every limit, unless it was typed or trained as published."""
     with single_threaded():
-        problem = task.problem()
-        if not problem.eligible.any():
+        if not task.eligible.any():
             return None
-        return (_as_published if task.training.as_published else _finished)(task, problem, progress)
-
-
-def _as_published(task: Task, problem: Problem, progress: Progress) -> Found | None:
-    searched = BACKBONES[task.settings.model].search(problem, None, progress)
-    if searched is None:
-        return None
-    rule = task.rule(searched.criteria)
-    return Found(settings=task.settings, rule=rule, phases=searched.phases) if task.members(rule).any() else None
-
-
-def _finished(task: Task, problem: Problem, progress: Progress) -> Found | None:
-    settings, backbone = task.settings, BACKBONES[task.settings.model]
-    loose = problem.relaxation()
-    if loose is None:
-        return None
-    errors = standard_errors_for(settings.confidence, backbone.optimism(settings)) if task.limits else 0.0
-    for number, share in enumerate(_MARGIN_SHARES if errors else _MARGIN_SHARES[-2:]):
-        aims, narrow = _aims(task.training, task.limits, loose.members, share * errors)
-        constraints = linear_form(aims, task.needed, len(problem))
-        aimed = replace(problem, constraints=constraints, seed=problem.seed + 100 * number)
-        warm = aimed.relaxation() if share else loose
-        searched = warm and backbone.search(aimed, warm, progress)
-        if searched and task.kept_by(task.members(rule := task.rule(searched.criteria))):
-            warnings = _margin_warnings(settings, share if errors else 1.0, narrow)
-            return Found(settings=settings, rule=rule, phases=searched.phases, warnings=warnings)
-    return None
-
-
-def _aims(training: Training, limits: list[Measure], members: Floats, errors: float) -> tuple[list[Measure], list[str]]:
-    """The limits with their margins, and the bands that were too narrow for theirs."""
-    aims, narrow = [], []
-    for limit in limits:
-        tight, fitted = tighten(limit, members, training.patient, errors)
-        expected = as_expected(tight if fitted else limit, training) if errors else None
-        aims += [tight, expected] if expected else [tight]
-        if not fitted:
-            narrow.append(limit.limit.text)
-    return aims, narrow
-
-
-def _margin_warnings(settings: SearchSettings, share: float, narrow: list[str]) -> tuple[str, ...]:
-    confidence = f"{100 * settings.confidence:g}% confidence"
-    warnings = [
-        f"The band in “{text}” is too narrow to hold in new patients with {confidence}, so the rule aims at its "
-        "centre. Widen the band for a firmer promise."
-        for text in narrow
-    ]
-    if share < 1:
-        warnings.append(
-            f"No rule was found with the margin for {confidence}, so this one has {'half of it' if share else 'none'}. "
-            "It keeps the limits on the training patients but may break them in new ones. A smaller subgroup leaves "
-            "more room."
+        if task.settings.subgroup is None and not task.training.as_published:
+            return _finished(task, progress)
+        found = (
+            _as_published(task, progress) if task.settings.subgroup is None else _typed(task, task.settings.subgroup)
         )
-    return tuple(warnings)
+        return found if found and task.members(found.rule).any() else None
+
+
+def _typed(task: Task, condition: str) -> Found:
+    return Found(
+        settings=task.settings, rule=task.rule(criteria_from(condition, task.training.bins.columns)), phases=()
+    )
+
+
+def _as_published(task: Task, progress: Progress) -> Found | None:
+    searched = BACKBONES[task.settings.model].search(task.problem(), None, progress)
+    return searched and Found(settings=task.settings, rule=task.rule(searched.criteria), phases=searched.phases)
+
+
+def _finished(task: Task, progress: Progress) -> Found | None:
+    successes = _successes(task, progress)
+    aim, found = next(successes, (None, None))
+    if aim is None or found is None or not aim.has_size_margin:
+        return found
+    # With coarse covariates, the step from just over c to its margin can be a step to nearly everyone.
+    members = task.members(found.rule)
+    if task.size(members) > aim.problem.constraints.fewest + _OVERSHOT * len(members):
+        _, plain = next(successes, (None, found))
+        gain = task.gain(task.members(plain.rule))
+        if plain.warnings == found.warnings and gain - task.gain(members) > DEAREST_SIZE_MARGIN * abs(gain):
+            return plain
+    return found
+
+
+def _successes(task: Task, progress: Progress) -> Iterator[tuple[Aim, Found]]:
+    for aim in aims(task, progress):
+        searched = BACKBONES[task.settings.model].search(aim.problem, aim.warm, progress)
+        if searched and task.kept_by(task.members(rule := task.rule(searched.criteria))):
+            yield aim, Found(settings=task.settings, rule=rule, phases=searched.phases, warnings=aim.warnings)

@@ -31,7 +31,12 @@ class Bins:
         return np.array([_count(column, cuts) for column, cuts in zip(self.columns, self.cuts, strict=True)])
 
     def take(self, rows: Ints) -> "Bins":
-        return replace(self, codes=np.ascontiguousarray(self.codes[:, rows]))
+        return replace(self, codes=self.codes.take(rows, axis=1))
+
+    def only(self, positions: Sequence[int]) -> "Bins":
+        """These columns, in this order."""
+        columns, cuts = tuple(self.columns[at] for at in positions), tuple(self.cuts[at] for at in positions)
+        return Bins(columns, cuts, self.codes[list(positions)])
 
     def cut_at(self, comparisons: Iterable[Compare], values: Floats) -> "Bins":
         """Add the limits' own thresholds, so that a tree can split exactly where a limit does."""

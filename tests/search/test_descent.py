@@ -9,8 +9,9 @@ from scipy.optimize import brentq
 from mosic_core.common.progress import Cancelled, silent
 from mosic_core.common.threads import one_core
 from mosic_core.examples.simulations import SAFETY, paper_simulation
-from mosic_core.search.finishing.sweep import positions
-from mosic_core.search.gda.descent import Surrogate, descend
+from mosic_core.search.finishing.heap import positions
+from mosic_core.search.gda.autograd import Differentiable
+from mosic_core.search.gda.descent import descend
 from mosic_core.search.gda.gradtree import GradTrees, entmax, hard_entmax
 from mosic_core.search.gda.restarts import train
 from mosic_core.search.solve import find_rule, solve
@@ -28,28 +29,28 @@ def training():
     return training_from(simulation.frame, simulation.effect, covariates, gate_weights=[0, 0, 0, 0, 0, 1.5, 0, 0, 0, 0])
 
 
-class EachPatient(Surrogate):
+class EachPatient(Differentiable):
     """A logit per patient, so that the linear programme's solution is within reach."""
 
     def __init__(self, rows, start=0.0, step=1.0):
         super().__init__()
-        self.logits, self.step = torch.nn.Parameter(torch.full((1, rows), start)), step
+        self.each, self.eta = torch.nn.Parameter(torch.full((1, rows), start)), step
 
     def forward(self):
-        return self.logits
+        return self.each
 
     def penalty(self):
         return torch.zeros(())
 
     def step_sizes(self):
-        return [(self.logits, self.step)]
+        return [(self.each, self.eta)]
 
 
 def test_descent_comes_close_to_the_exact_solver(training):
     settings = SearchSettings(min_size=0.5, alpha=0, limits=("mean(x1) <= 0.02",))
     problem = Task.of(training, settings).problem()
     model = EachPatient(len(problem), step=0.3)
-    descend(model, problem, np.zeros(2), 600, silent)
+    descend(model, problem, np.zeros(2), 600, False, silent)
     members = model()[0].detach().numpy() > 0
     assert problem.constraints.excess(members).max() < 0.01
     assert problem.target[members].mean() == pytest.approx(problem.relaxation().value, rel=0.08)

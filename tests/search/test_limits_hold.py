@@ -94,7 +94,12 @@ def test_impossible_limits_say_what_would_work_and_it_does():
         solve(training, asked)
     assert raised.value.impossible
     assert "mean(age)" not in str(raised.value)
-    assert len(raised.value.remedies) == 2
+    # 350 patients are awake: they are 95% of 36.8% of the cohort, and 70% of half of it.
+    assert [remedy.changes for remedy in raised.value.remedies] == [
+        {"min_size": 0.36},
+        {"limits": ("share(gcs < 6) <= 30%", "mean(age) <= 99")},
+        {"limits": ("mean(age) <= 99",)},
+    ]
     assert all(solve(training, asked.but(**remedy.changes)).rule for remedy in raised.value.remedies)
 
 
@@ -104,4 +109,4 @@ def test_a_limit_that_no_shallow_tree_keeps_is_not_called_impossible():
     with pytest.raises(LimitsError, match="No tree of depth 1 was found") as raised:
         solve(training, SearchSettings(min_size=0.3, depth=1, limits=("share(risk == 1) <= 10%",)))
     assert not raised.value.impossible
-    assert {"depth": 3} in [remedy.changes for remedy in raised.value.remedies]
+    assert raised.value.remedies[0].changes == {"depth": 2}

@@ -3,9 +3,10 @@
 from typing import Protocol
 
 from mosic_core.common.progress import Progress
-from mosic_core.limits.programme import Relaxation
+from mosic_core.limits.margins import Optimism
 from mosic_core.search.backbones import forest, mlp, tree
 from mosic_core.search.problem import Problem
+from mosic_core.search.relaxation import Relaxation
 from mosic_core.search.trace import Searched
 from mosic_core.settings import SearchSettings
 
@@ -14,8 +15,8 @@ class Backbone(Protocol):
     def search(self, problem: Problem, warm: Relaxation | None, progress: Progress) -> Searched | None:
         """γ-GDA and then finishing; None if the constraints were not met. Without `warm`, γ-GDA alone, as published."""
 
-    def optimism(self, settings: SearchSettings) -> float:
-        """By how many standard errors the search flatters a limit on its training rows."""
+    def optimism(self, settings: SearchSettings) -> Optimism:
+        """By how much the search flatters a rule on its training rows, as measured by the `margins` benchmark."""
 
 
 BACKBONES: dict[str, Backbone] = {"tree": tree, "mlp": mlp, "forest": forest}

@@ -3,13 +3,14 @@
 import numpy as np
 
 from mosic_core.common.progress import Progress, portion
-from mosic_core.limits.programme import Relaxation
+from mosic_core.limits.margins import Optimism
 from mosic_core.rule.criteria import Forest
+from mosic_core.search.finishing.heap import positions
 from mosic_core.search.finishing.last_layer import finish_head
 from mosic_core.search.finishing.readable import readable_tree
-from mosic_core.search.finishing.sweep import positions
-from mosic_core.search.gda.gradtree import train_trees
+from mosic_core.search.gda.trees import train_trees
 from mosic_core.search.problem import Problem
+from mosic_core.search.relaxation import Relaxation
 from mosic_core.search.trace import Searched
 from mosic_core.settings import SearchSettings
 
@@ -21,9 +22,9 @@ _WARM_STEPS = 40
 
 def search(problem: Problem, warm: Relaxation | None, progress: Progress) -> Searched | None:
     model, descent = train_trees(problem, warm, _RESTARTS, TREES, _WARM_ROWS, _WARM_STEPS, portion(progress, 0, 0.8))
-    for restart in np.argsort(-descent.merit).tolist():
+    for restart in np.argsort(-descent.merit.round(9), kind="stable").tolist():
         heaps, logits = zip(*(model.hardened(restart, tree) for tree in range(TREES)), strict=True)
-        scores, cutoff, phases = np.array(logits), 0.0, [descent.phases[restart]]
+        scores, cutoff, phases = np.array(logits), 0.0, [descent.phase(restart)]
         if warm is not None:
             codes = problem.bins.take(np.flatnonzero(problem.eligible)).codes
             leaves = np.eye(scores.shape[1], dtype=bool)
@@ -37,5 +38,5 @@ def search(problem: Problem, warm: Relaxation | None, progress: Progress) -> Sea
     return None
 
 
-def optimism(settings: SearchSettings) -> float:
-    return 0.3 * settings.depth
+def optimism(settings: SearchSettings) -> Optimism:
+    return Optimism(size=0.1 * settings.depth, limit=0.15 * settings.depth)

@@ -3,23 +3,23 @@
 import numpy as np
 
 from mosic_core.common.arrays import Floats, Ints
-from mosic_core.search.finishing.sweep import (
+from mosic_core.common.compiled import compiled
+from mosic_core.search.finishing.heap import (
     BROKEN,
     EXACT,
     NO_SPLIT,
+    TIE,
     VARIANCE,
     Data,
     Heap,
-    change_table,
-    choose_split,
-    compiled,
     merit,
     positions,
     reward,
     set_no_split,
-    sweep,
     totals_of,
 )
+from mosic_core.search.finishing.splits import change_table, choose_split
+from mosic_core.search.finishing.sweep import sweep
 
 STIFFNESS = 6.0  # of the augmented Lagrangian, for a target and constraints of order one
 _COLUMNS = 10  # looked at in one round
@@ -36,7 +36,7 @@ def copy_of(tree: Heap) -> Heap:
 def explore(
     current: Heap, best: Heap, data: Data, appeal: Floats, prices: Floats, rng: np.random.Generator, log: Floats
 ) -> tuple[Heap, Heap]:
-    """One round per row of the log, which receives the current tree's totals and the prices. Returns both trees."""
+    """One round per row of the log, which receives the best tree's totals and the prices. Returns both trees."""
     bounds, width = data.bounds, len(prices)
     totals, best_totals = totals_of(current, data), totals_of(best, data)
     for round_number in range(len(log)):
@@ -56,7 +56,7 @@ def explore(
         if best_value < BROKEN or value > merit(best_totals, bounds, prices, STIFFNESS) - _TEMPERATURE:
             repaired = copy_of(trial)
             repaired_totals = repair(repaired, data, columns, prices, True)
-            if merit(repaired_totals, bounds, prices, EXACT) > best_value:
+            if merit(repaired_totals, bounds, prices, EXACT) > best_value + TIE:
                 best, best_totals = repaired, repaired_totals
                 if merit(best_totals, bounds, prices, EXACT) > BROKEN:
                     mean = best_totals[0] / -best_totals[1]
@@ -66,7 +66,7 @@ def explore(
             current, totals = trial, trial_totals
         _ascend(prices, totals, bounds, 0.3 * STIFFNESS)
         for k in range(width):
-            log[round_number, k], log[round_number, width + k] = totals[k], prices[k]
+            log[round_number, k], log[round_number, width + k] = best_totals[k], prices[k]
     return current, best
 
 
@@ -98,18 +98,18 @@ def _ascend(prices: Floats, totals: Floats, bounds: Floats, step: float) -> None
 
 @compiled
 def _some_columns(tree: Heap, appeal: Floats, rng: np.random.Generator) -> Ints:
-    """A weighted sample without replacement, in which the tree's own columns are likely."""
+    """A weighted sample without replacement, in which the tree's own columns are likely. It is in the tie order."""
     wait = np.empty(len(appeal))
     for column in range(len(appeal)):
         wait[column] = -np.log(rng.random()) / appeal[column]
     for column in tree.column:
         if column != NO_SPLIT:
             wait[column] *= 0.2
-    chosen = np.empty(min(_COLUMNS, len(appeal)), dtype=np.int64)
-    for at in range(len(chosen)):
-        chosen[at] = wait.argmin()
-        wait[chosen[at]] = np.inf
-    return chosen
+    taken = np.zeros(len(appeal), dtype=np.bool_)
+    for _ in range(min(_COLUMNS, len(appeal))):
+        column = wait.argmin()
+        taken[column], wait[column] = True, np.inf
+    return np.flatnonzero(taken)
 
 
 @compiled
@@ -133,7 +133,7 @@ def _regrow(tree: Heap, top: int, data: Data, columns: Ints, prices: Floats, rng
             kept += 1
     sample = reached[:kept]
     min_leaf = max(data.min_leaf * kept // max(count, 1), 1)
-    scaled = Data(data.codes, data.counts, data.categorical, data.weights, data.bounds, min_leaf)
+    scaled = Data(data.codes, data.counts, data.categorical, data.terms, data.bounds, min_leaf)
     at_node = np.full(kept, top)
     rows, change = np.empty(kept, dtype=np.uint32), change_table(kept, width)
     for node in range(top, nodes):
@@ -147,7 +147,7 @@ def _regrow(tree: Heap, top: int, data: Data, columns: Ints, prices: Floats, rng
             if at_node[at] == node:
                 rows[here] = sample[at]
                 for k in range(width):
-                    change[here, k] = data.weights[sample[at], k]
+                    change[here, k] = data.terms[sample[at], k]
                 here += 1
         # The branch's first split is often made to use a column that would not have won.
         start = int(rng.random() * len(columns)) if node == top and rng.random() < 0.5 else -1
@@ -158,8 +158,8 @@ def _regrow(tree: Heap, top: int, data: Data, columns: Ints, prices: Floats, rng
             if at_node[at] == node:
                 goes_left = tree.left[node, data.codes[max(tree.column[node], 0), sample[at]]]
                 at_node[at] = 2 * node + 2 - goes_left
-                left_reward += goes_left * reward(data.weights[sample[at]], prices)
-                right_reward += (1 - goes_left) * reward(data.weights[sample[at]], prices)
+                left_reward += goes_left * reward(data.terms[sample[at]], prices)
+                right_reward += (1 - goes_left) * reward(data.terms[sample[at]], prices)
         if 2 * node + 1 >= nodes:
             set_leaves(tree, node, left_reward > 0, right_reward > 0)
 

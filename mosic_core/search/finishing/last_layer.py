@@ -5,21 +5,23 @@ coefficients on those features gives heads that can be mixed: `target − Σ λ�
 """
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
 from mosic_core.common.arrays import Floats
 from mosic_core.common.progress import Progress
 from mosic_core.limits.linear import TOLERANCE
-from mosic_core.limits.programme import Relaxation
-from mosic_core.search.finishing.sweep import BROKEN
+from mosic_core.search.finishing.heap import BROKEN
 from mosic_core.search.problem import Problem
+from mosic_core.search.relaxation import Relaxation
 from mosic_core.search.trace import Phase, finishing_phase
 
 _ASCENT_STEPS = 40
 _TRIAL_STEPS = 40
 _RESCUE_STEPS = 400
 _RIDGE = 1e-3
+_BLOCK = 50_000  # rows at a time, to bound memory
 _GAP = 1e-9  # scores closer than this are not told apart, so that the rule gives the same answer on any machine
 
 
@@ -43,36 +45,37 @@ def finish_head(
     problem: Problem, features: Floats, trained: Floats, warm: Relaxation, progress: Progress
 ) -> Head | None:
     """`features` are those of the eligible rows, and `trained` is γ-GDA's own head."""
-    totals = np.vstack([problem.target, problem.constraints.coefficients])[:, problem.eligible]
-    mean = features.mean(axis=0)
-    gram = features.T @ features / len(features) - np.outer(mean, mean)
+    totals, weights = problem.terms[:, problem.eligible], problem.weights[problem.eligible]
+    mean, blocks = weights @ features / weights.sum(), range(0, len(features), _BLOCK)
+    gram = sum((features[at : at + _BLOCK].T * weights[at : at + _BLOCK]) @ features[at : at + _BLOCK] for at in blocks)
+    gram = gram / weights.sum() - np.outer(mean, mean)
     gram[np.diag_indices_from(gram)] += _RIDGE * np.diag(gram) + 1e-9
-    heads = np.linalg.solve(gram, (totals @ features / len(features) - np.outer(totals.mean(axis=1), mean)).T).T
+    heads = np.linalg.solve(gram, (totals @ features - np.outer(totals.sum(axis=1), mean)).T / weights.sum()).T
     own = trained / (np.std(features @ trained) or 1.0)
     searches = [
-        (_Search(problem, totals, features, heads[0], heads[2:]), warm.multipliers[1:]),
-        (_Search(problem, totals, features, own, heads[2:]), np.zeros(len(heads) - 2)),
+        (_Search(problem, totals, features, heads[0], heads[2:], progress), warm.multipliers[1:]),
+        (_Search(problem, totals, features, own, heads[2:], progress), np.zeros(len(heads) - 2)),
     ]
     rng = np.random.default_rng(problem.seed)
-    for number, (search, multipliers) in enumerate(searches):
-        progress(number / len(searches), "Moving the cut-off")
+    for search, multipliers in searches:
         search.run(multipliers, rng)
     search = max((search for search, _ in searches), key=lambda search: search.best.value)
     best = search.best
     if best.value < BROKEN:
         return None
-    steps = [*search.history, best]
+    steps = list(accumulate(search.history, lambda kept, cut: max(kept, cut, key=lambda each: each.value)))
     multipliers = np.array([[0.0, *cut.multipliers] for cut in steps])
     phase = finishing_phase(problem, np.array([cut.totals for cut in steps]), multipliers)
     return Head(search.base - best.multipliers @ search.limit_heads, best.cutoff, phase)
 
 
 class _Search:
-    def __init__(self, problem: Problem, totals: Floats, features: Floats, base: Floats, limit_heads: Floats) -> None:
-        self.base, self.limit_heads = base, limit_heads
+    def __init__(
+        self, problem: Problem, totals: Floats, features: Floats, base: Floats, limit_heads: Floats, progress: Progress
+    ) -> None:
+        self.base, self.limit_heads, self.progress = base, limit_heads, progress
         self.base_scores, self.limit_scores = features @ base, limit_heads @ features.T
         self.totals, self.bounds = totals / len(problem), problem.constraints.bounds / len(problem)
-        self.fewest = int(np.ceil(problem.constraints.fewest))
         self.history: list[_Cut] = []
 
     @property
@@ -99,12 +102,14 @@ class _Search:
 
     def try_(self, multipliers: Floats) -> _Cut:
         """The best cut-off for these multipliers."""
+        self.progress(0.5, "Moving the cut-off")
         scores = self.base_scores - multipliers @ self.limit_scores
         order = np.argsort(-scores)
         ranked = np.append(scores[order], scores.min() - 1)
         ends = np.flatnonzero(ranked[:-1] - ranked[1:] > _GAP)
-        ends = ends[ends >= self.fewest - 1]
         totals = np.cumsum(self.totals[:, order], axis=1)[:, ends]
+        first = min(int(np.searchsorted(-totals[1], -self.bounds[0] - TOLERANCE)), len(ends) - 1)
+        ends, totals = ends[first:], totals[:, first:]
         excess = totals[2:] - self.bounds[1:, None]
         broken = np.maximum(excess - TOLERANCE, 0).sum(axis=0)
         values = np.where(broken > 0, BROKEN - broken, totals[0] / -totals[1])

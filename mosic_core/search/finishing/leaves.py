@@ -5,7 +5,7 @@ from scipy.optimize import LinearConstraint, milp
 
 from mosic_core.common.arrays import Mask
 from mosic_core.search.finishing.chain import copy_of, set_leaves
-from mosic_core.search.finishing.sweep import Data, Heap, positions
+from mosic_core.search.finishing.heap import Data, Heap, positions
 
 
 def with_leaves(tree: Heap, inside: Mask) -> Heap:
@@ -22,12 +22,12 @@ def choose_leaves(tree: Heap, data: Data, mean_to_beat: float) -> Heap:
     leaves = len(tree.column) + 1
     leaf = positions(tree, data.codes) - len(tree.column)
     # In units of patients, since the solver's tolerances are absolute.
-    totals = len(leaf) * np.array([np.bincount(leaf, weights, leaves) for weights in data.weights.T])
+    totals = len(leaf) * np.array([np.bincount(leaf, terms, leaves) for terms in data.terms.T])
     solution = milp(
         -(totals[0] + mean_to_beat * totals[1]),
         constraints=LinearConstraint(totals[1:], ub=len(leaf) * data.bounds[1:]),
         integrality=np.ones(leaves),
-        bounds=(0, 1),
+        bounds=(0, 1.0 * (totals[1] < 0)),
         options={"node_limit": 200},
     )
     return tree if solution.x is None else with_leaves(tree, solution.x > 0.5)

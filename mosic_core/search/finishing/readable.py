@@ -8,7 +8,7 @@ from mosic_core.cohort.design import CategoryColumn
 from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.rule.tree import Leaf, Node, Split
 from mosic_core.search.bins import MAX_BINS, Bins
-from mosic_core.search.finishing.sweep import NO_SPLIT, Heap, positions
+from mosic_core.search.finishing.heap import NO_SPLIT, Heap, positions
 from mosic_core.search.problem import Problem
 
 
@@ -29,16 +29,16 @@ def readable_tree(tree: Heap, leaf_scores: Floats, problem: Problem) -> Node:
             return left
         # What training never showed at this node goes to the side where fewer qualify.
         unseen_left = bool(scores[rows[goes_left]].mean() < scores[rows[~goes_left]].mean())
-        column, table, seen = next(_equivalent_questions(bins, problem.tie_order, rows, goes_left))
+        column, table, seen = next(_equivalent_questions(bins, rows, goes_left))
         return _split(bins, column, table, seen, unseen_left, lambda side: left if side else right)
 
     return build(0, np.flatnonzero(problem.eligible))
 
 
-def _equivalent_questions(bins: Bins, order: Ints, rows: Ints, goes_left: Mask) -> Iterator[tuple[int, Mask, Mask]]:
+def _equivalent_questions(bins: Bins, rows: Ints, goes_left: Mask) -> Iterator[tuple[int, Mask, Mask]]:
     """Each column that can part the rows in just this way, with its bins that go left and those that have rows."""
     counts, categorical = bins.counts, bins.categorical
-    for column in order.tolist():
+    for column in range(len(counts)):
         left, right = (
             np.bincount(bins.codes[column, rows[side]], minlength=MAX_BINS) > 0 for side in (goes_left, ~goes_left)
         )

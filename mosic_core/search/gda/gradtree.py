@@ -2,30 +2,23 @@
 
 import numpy as np
 import torch
-from sklearn.tree import DecisionTreeRegressor
 from torch import Tensor, nn
 
 from mosic_core.common.arrays import Floats, Ints
-from mosic_core.common.progress import Progress
-from mosic_core.limits.programme import Relaxation
 from mosic_core.search.bins import MAX_BINS, Bins
-from mosic_core.search.finishing.sweep import Heap
-from mosic_core.search.gda.descent import Descent, Surrogate
-from mosic_core.search.gda.restarts import PUBLISHED_STEPS, train
-from mosic_core.search.problem import Problem
+from mosic_core.search.finishing.heap import Heap
+from mosic_core.search.gda.autograd import Differentiable
 
 _STEEPNESS = 12.0  # of the split's sigmoid, over inputs that run from 0 to 1
-_SURENESS = 6.0  # the starting logit of a leaf whose patients all belong
 _L1 = 1e-4
-_COLD_ROWS = 20_000
 
 
-class GradTrees(Surrogate):
+class GradTrees(Differentiable):
     """Parameters are indexed [restart, tree, node]; a restart's logit is the sum of its trees' leaves."""
 
     def __init__(self, bins: Bins, restarts: int, trees: int, depth: int, seed: int) -> None:
         super().__init__()
-        self.depth, self.seed = depth, seed
+        self.depth = depth
         self.column, self.lookup = _quantile_inputs(bins)
         inputs = np.take_along_axis(self.lookup, bins.codes[self.column].astype(int), axis=1)
         self.inputs = torch.tensor(inputs, dtype=torch.float32)
@@ -53,64 +46,12 @@ class GradTrees(Surrogate):
     def step_sizes(self) -> list[tuple[Tensor, float]]:
         return [(self.choices, 0.1), (self.thresholds, 0.03), (self.leaves, 0.5)]
 
-    @torch.no_grad()
-    def imitate(self, reward: Floats) -> "GradTrees":
-        """Start each restart from greedy trees of the reward, each tree fitted to what the ones before it left."""
-        inputs = self.inputs.numpy().T
-        restarts, trees = self.leaves.shape[:2]
-        reward = np.tanh(2 * reward / (reward.std() or 1.0))  # what matters is which side of zero a patient is on
-        for restart in range(restarts):
-            residual = reward
-            for tree in range(trees):
-                greedy = DecisionTreeRegressor(
-                    max_depth=self.depth,
-                    min_samples_leaf=0.01,
-                    max_features=0.5 if restart else None,
-                    random_state=self.seed + restart,
-                ).fit(inputs, residual)
-                self._copy(greedy, restart, tree)
-                residual = residual - greedy.predict(inputs)
-        return self
-
-    def _copy(self, greedy: DecisionTreeRegressor, restart: int, tree: int) -> None:
-        source = greedy.tree_
-        choices, thresholds, leaves = (each.data[restart, tree].numpy() for each in self.parameters())
-        origin = [0]  # for each of our nodes, the greedy tree's; below one of its leaves, that leaf again
-        for node in range(len(choices)):
-            at = origin[node]
-            if source.children_left[at] < 0:
-                origin += [at, at]
-            else:
-                choices[node, source.feature[at]] = 1.0
-                thresholds[node, source.feature[at]] = source.threshold[at]
-                origin += [source.children_left[at], source.children_right[at]]
-        leaves[:] = _SURENESS * source.value[origin[len(choices) :], 0, 0]
-
     def hardened(self, restart: int, tree: int) -> tuple[Heap, Floats]:
         """The tree over the bins, and its leaves' logits."""
         choices, thresholds, leaves = (each.detach()[restart, tree].numpy() for each in self.parameters())
         chosen = choices.argmax(axis=1)
         cut = thresholds[np.arange(len(chosen)), chosen]
         return Heap(self.column[chosen], self.lookup[chosen].astype(np.float32) <= cut[:, None]), leaves.astype(float)
-
-
-def train_trees(
-    problem: Problem,
-    warm: Relaxation | None,
-    restarts: int,
-    trees: int,
-    warm_rows: int,
-    warm_steps: int,
-    progress: Progress,
-) -> tuple[GradTrees, Descent]:
-    """γ-GDA from greedy trees of the relaxation's reward; without `warm`, from random trees and for longer."""
-    sample = problem.sample(_COLD_ROWS if warm is None else warm_rows)
-
-    def build(seed: int) -> GradTrees:
-        model = GradTrees(sample.bins, restarts, trees, problem.settings.depth, seed)
-        return model if warm is None else model.imitate(warm.reward(sample.target, sample.constraints))
-
-    return train(build, sample, warm, PUBLISHED_STEPS if warm is None else warm_steps, progress)
 
 
 def hard_entmax(logits: Tensor) -> Tensor:

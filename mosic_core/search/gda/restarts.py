@@ -7,9 +7,9 @@ import numpy as np
 
 from mosic_core.common.arrays import Floats
 from mosic_core.common.progress import Progress
-from mosic_core.limits.programme import Relaxation
 from mosic_core.search.gda.descent import Descent, Surrogate, descend
 from mosic_core.search.problem import Problem
+from mosic_core.search.relaxation import Relaxation
 
 Model = TypeVar("Model", bound=Surrogate)
 
@@ -29,7 +29,7 @@ def train(
         multipliers = 1.5 * warm.multipliers  # a ReLU penalty holds a limit only from above its dual value
     for attempt in range(_ATTEMPTS):
         model = build(problem.seed + attempt)
-        descent = descend(model, problem, multipliers, steps, progress)
+        descent = descend(model, problem, multipliers, steps, warm is not None, progress)
         if not descent.collapsed:
             break
         multipliers[0] = 2 * multipliers[0] + 1

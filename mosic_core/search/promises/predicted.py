@@ -8,35 +8,44 @@ from dataclasses import replace
 
 import numpy as np
 
-from mosic_core.common.arrays import Floats, Ints
+from mosic_core.common.arrays import Floats, Ints, Mask
+from mosic_core.common.progress import Progress
 from mosic_core.common.threads import parallel_map
 from mosic_core.effects.folds import Folds
 from mosic_core.effects.outcome import blend_weights
 from mosic_core.effects.regressors import fit_boosting, fit_ridge, predict
 from mosic_core.limits.limit import Measure
+from mosic_core.search.problem import Problem
 from mosic_core.search.training import Training
 
 _FEWEST_KNOWN = 50
 
 
-def as_expected(measure: Measure, training: Training) -> Measure | None:
-    """The limit on out-of-fold predictions; None if its columns are covariates, so that there is nothing to predict."""
-    limit = measure.limit
-    if set(limit.columns) <= {column.name for column in training.bins.columns} or measure.counted.sum() < _FEWEST_KNOWN:
-        return None
-    key = (limit.subject, limit.low is None, limit.high is None)
-    if key not in training.predictions:
-        training.predictions[key] = _out_of_fold(measure, training)
-    return replace(measure, limit=replace(limit, text=f"{limit.text}, as predicted"), values=training.predictions[key])
+def as_predicted(measure: Measure, training: Training, problem: Problem, progress: Progress) -> Measure | None:
+    """The limit on out-of-fold predictions; None if the rule can ask about its columns, which leaves nothing to predict."""
+    limit, predicted, asked = (
+        measure.limit,
+        getattr(measure, "predicted", None),
+        frozenset(each.name for each in problem.bins.columns),
+    )
+    if predicted is None:
+        if asked.issuperset(limit.columns) or measure.counted.sum() < _FEWEST_KNOWN:
+            return None
+        key = (limit.subject, limit.low is None, limit.high is None, asked)
+        if key not in training.predictions:
+            training.predictions[key] = _out_of_fold(measure, training, problem.asked_features, progress)
+        predicted = training.predictions[key]
+    return replace(measure, limit=replace(limit, text=f"{limit.text}, as predicted"), values=predicted)
 
 
-def _out_of_fold(measure: Measure, training: Training) -> Floats:
-    design, known = training.design, measure.counted
+def _out_of_fold(measure: Measure, training: Training, features: Mask, progress: Progress) -> Floats:
+    design, known = training.design if features.all() else training.design[:, features], measure.counted
     mean, spread = measure.values[known].mean(), measure.values[known].std() or 1.0
     scaled = (measure.values - mean) / spread
     folds = Folds.crossed(known, training.fold[known], training.seed)
 
     def fit(rows: Ints) -> Floats:
+        progress(0, f"Predicting “{measure.limit.text}”")
         models = fit_ridge(design[rows], scaled[rows]), fit_boosting(design[rows], scaled[rows], training.seed, depth=2)
         return np.array([predict(model, design) for model in models], dtype=np.float32)
 

@@ -1,0 +1,1 @@
+"""What a rule must keep beyond its training rows: in new patients, and at the bedside."""
