@@ -59,17 +59,17 @@ def prune(tree: Heap, data: Data, prices: Floats, copies: Floats | None, progres
 
 
 def without_filler(tree: Heap, data: Data, prices: Floats, plain_size: float) -> Heap:
-    """Where a clear-cut subgroup has the plain size, ask no question merely to fill its margin with quite other patients."""
+    """Where a clear-cut subgroup has the plain size, ask no question just to fill its margin with unlike patients."""
     plain = data._replace(bounds=np.concatenate([[0, -plain_size], data.bounds[2:]]))
     shares = _shares(tree, data)
     target = np.divide(data.terms[:, 0], -data.terms[:, 1], out=np.zeros(len(shares)), where=data.terms[:, 1] < 0)
     for cut in _cuts(tree, data):
-        if (mean := _value(cut, plain, prices)) > BROKEN:
-            kept = _shares(cut, data)
-            filler = shares * (kept == 0)
-            if filler.any() and not kept[shares == 0].any():
-                if mean - np.average(target, weights=filler) > _CLIFF * np.sqrt(kept @ (target - mean) ** 2):
-                    return cut
+        mean, kept = _value(cut, plain, prices), _shares(cut, data)
+        filler = shares * (kept == 0)
+        if mean < BROKEN or not filler.any() or kept[shares == 0].any():
+            continue
+        if mean - np.average(target, weights=filler) > _CLIFF * np.sqrt(kept @ (target - mean) ** 2):
+            return cut
     return tree
 
 

@@ -22,7 +22,7 @@ _FEWEST_KNOWN = 50
 
 
 def as_predicted(measure: Measure, training: Training, problem: Problem, progress: Progress) -> Measure | None:
-    """The limit on out-of-fold predictions; None if the rule can ask about its columns, which leaves nothing to predict."""
+    """The limit on out-of-fold predictions; None if the rule can ask about its columns themselves."""
     limit, predicted, asked = (
         measure.limit,
         getattr(measure, "predicted", None),
