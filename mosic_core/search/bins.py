@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,11 +23,11 @@ class Bins:
     cuts: tuple[tuple[float, ...], ...]  # bin b of a number holds the values up to and including cuts[b]
     codes: Ints  # [column, row]
 
-    @property
+    @cached_property
     def categorical(self) -> Mask:
         return np.array([isinstance(column, CategoryColumn) for column in self.columns])
 
-    @property
+    @cached_property
     def counts(self) -> Ints:
         return np.array([_count(column, cuts) for column, cuts in zip(self.columns, self.cuts, strict=True)])
 

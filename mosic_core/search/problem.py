@@ -11,7 +11,7 @@ from mosic_core.search.bins import Bins
 from mosic_core.search.relaxation import Relaxation, leading, relax
 from mosic_core.settings import SearchSettings
 
-_RELAXATION_ROWS = 2000
+_RELAXATION_ROWS = 1200
 
 
 @dataclass(frozen=True, eq=False)

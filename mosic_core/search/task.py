@@ -120,7 +120,7 @@ class Task:
         return rule.model_copy(update={"gate": None}).membership(self.training.frame).in_subgroup
 
     def members(self, rule: Rule) -> Mask:
-        return self.ungated(rule) & self.overlap
+        return (rule.criteria.score(self.training.values, rule.columns) > rule.criteria.cutoff) & self.eligible
 
     def size(self, members: Mask) -> float:
         return float(_weights(self.training)[members].sum())

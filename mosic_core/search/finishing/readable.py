@@ -37,14 +37,14 @@ def readable_tree(tree: Heap, leaf_scores: Floats, problem: Problem) -> Node:
 
 def _equivalent_questions(bins: Bins, rows: Ints, goes_left: Mask) -> Iterator[tuple[int, Mask, Mask]]:
     """Each column that can part the rows in just this way, with its bins that go left and those that have rows."""
-    counts, categorical = bins.counts, bins.categorical
+    counts, categorical, sides = bins.counts, bins.categorical, (rows[goes_left], rows[~goes_left])
     for column in range(len(counts)):
-        left, right = (
-            np.bincount(bins.codes[column, rows[side]], minlength=MAX_BINS) > 0 for side in (goes_left, ~goes_left)
-        )
+        left, right = (np.bincount(bins.codes[column].take(side), minlength=MAX_BINS) > 0 for side in sides)
+        if (left & right).any():
+            continue
         seen = left | right
         known_sides = left[: counts[column]][seen[: counts[column]]]
-        if not (left & right).any() and (categorical[column] or np.count_nonzero(np.diff(known_sides)) <= 1):
+        if categorical[column] or np.count_nonzero(np.diff(known_sides)) <= 1:
             yield column, left, seen
 
 
