@@ -116,11 +116,13 @@ def _document_makers(overview: Overview, findings: Findings) -> Makers:
 
         return report_html(sections())
 
+    @cache
     def manuscript() -> bytes:
         from mosic_core.report.documents.manuscript import manuscript_docx
 
         return manuscript_docx(sections())
 
+    @cache
     def figures() -> bytes:
         from mosic_core.report.documents.manuscript import figure_files
 

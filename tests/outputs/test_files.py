@@ -31,7 +31,7 @@ def test_the_patient_list_holds_only_numbers_and_the_two_split_names():
 def test_every_export_of_a_released_study_says_what_the_evidence_was():
     overview, findings = released()
     makers = summary_makers(overview, findings)
-    texts = {name: makers[name]().decode() for name in ("rule.txt", "report.html")}
+    texts = {name: makers[name]().decode() for name in ("rule.txt", "rule.sql", "rule.dot", "report.html")}
     with zipfile.ZipFile(io.BytesIO(makers[FIGURES]())) as figures:
         names = figures.namelist()
         texts |= {name: figures.read(name).decode() for name in names if not name.endswith(".png")}

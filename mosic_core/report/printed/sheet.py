@@ -31,10 +31,10 @@ SIZE, SMALL, LEADING = 8.5, 7.0, 1.25
 DPI = 300
 
 _NO_FONT = "Some letters have no font on the computer that drew this. They are intact in the SVG, Word and HTML files."
-_TIMELESS: dict[Format, dict[str, None]] = {
-    "svg": dict.fromkeys(("Creator", "Date", "Format", "Type")),
-    "png": {"Software": None},
-    "pdf": {"CreationDate": None},
+_SAVING: dict[Format, dict[str, Any]] = {
+    "svg": {"metadata": dict.fromkeys(("Creator", "Date", "Format", "Type"))},
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "pdf": {"metadata": {"CreationDate": None}},
 }
 _STYLE = {
     "font.sans-serif": list(PREFERRED),
@@ -169,5 +169,5 @@ def render(draw: Drawing, kind: Format, width: float = WIDTH, height: float | No
         if sheet.lacks_letters and kind != "svg":
             sheet.paragraph(_NO_FONT, width / 2, sheet.bottom, width - 4, SMALL, colour=palette.ALERT, align="center")
             sheet.bottom += 2 * SMALL
-        sheet.finish(height).savefig(content, format=kind, dpi=dpi, metadata=_TIMELESS[kind])
+        sheet.finish(height).savefig(content, format=kind, dpi=dpi, **_SAVING[kind])
     return content.getvalue()
