@@ -1,26 +1,26 @@
-"""The path from a cohort to its rules and their evidence: scores once, then a search for each setting."""
+"""The story of an analysis: score every patient once, find a rule for each setting, look at it, and conclude."""
 
-import threading
 import time
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
 
 from mosic_core.cohort.model import Cohort
 from mosic_core.common.arrays import Mask
 from mosic_core.common.progress import Progress, silent
 from mosic_core.common.threads import parallel_map
-from mosic_core.effects.scores import Scores
 from mosic_core.errors import LimitsError
 from mosic_core.evidence.description.shapley import Explanation, explain
 from mosic_core.evidence.description.stability import RESAMPLES, SEEDS, Stability, stability_of
-from mosic_core.evidence.estimates import Sample
-from mosic_core.evidence.findings import Evidence, Findings, evidence_of
+from mosic_core.evidence.findings import Evidence, Findings, evidence_of, glance_at
+from mosic_core.evidence.judge import Judge
 from mosic_core.evidence.overview import Overview, Question
-from mosic_core.evidence.run import Run, assess
+from mosic_core.evidence.run import Run, assess, checks_on
+from mosic_core.evidence.sample import Sample
 from mosic_core.evidence.subgroup.comparison import Comparison, compare
 from mosic_core.evidence.subgroup.looks import Adjusted, CurvePoint, Looks
-from mosic_core.evidence.subgroup.validation import Validation, roles_for, validate
+from mosic_core.evidence.subgroup.validation import Validation, validate
+from mosic_core.limits.check import LimitCheck
+from mosic_core.memory import Memory
 from mosic_core.reading.table import Table
 from mosic_core.search.found import Found
 from mosic_core.search.prices import Price, prices_of
@@ -34,27 +34,22 @@ class Study:
     """One cohort and one split. A run depends on its settings alone, never on what was run before it.
 
     Only the adjustment for looks remembers: pass the study that this one replaces as `previous`, and its looks are
-    carried over if the data are the same. The modules that load torch are imported on first use.
+    carried over if the data are the same.
     """
+
+    # 1. Score every patient.
 
     def __init__(
         self, cohort: Cohort, settings: ScoreSettings, progress: Progress = silent, previous: "Study | None" = None
     ) -> None:
-        from mosic_core.effects.fitting import compute_scores
+        from mosic_core.effects.fitting import compute_scores  # loads numba
 
-        self.cohort = cohort
-        self.question = Question.of(cohort)
-        self.scores: Scores = compute_scores(cohort, settings, progress)
+        self.cohort, self.question = cohort, Question.of(cohort)
+        self.scores = compute_scores(cohort, settings, progress)
         self.training = Training.of(cohort, self.scores)
         self.holdout = Sample.of(cohort, self.scores, ~self.scores.train)
-        self.looks = Looks(cohort, self.holdout)
-        self._found: dict[SearchSettings, Found] = {}
-        self._runs: dict[SearchSettings, Run] = {}
-        self._asked: dict[SearchSettings, Run] = {}
-        self._evidence: dict[SearchSettings, Evidence] = {}
-        self._explanations: dict[SearchSettings, Explanation] = {}
-        self._slow_findings: dict[SearchSettings, dict[str, Any]] = {}  # by their field in Findings
-        self._lock = threading.Lock()
+        self.looks, self.judge = Looks(cohort, self.holdout), Judge(cohort, self.scores, self.holdout)
+        self._memory = Memory()
         if previous and _same_data(previous.cohort, cohort):
             self.looks.inherit(previous.looks.records)
 
@@ -62,44 +57,60 @@ class Study:
     def overview(self) -> Overview:
         return Overview.of(self.cohort, self.scores)
 
-    @property
-    def runs(self) -> list[Run]:
-        """Every run so far, oldest first."""
-        with self._lock:
-            return list(self._runs.values())
-
-    @property
-    def asked(self) -> list[Run]:
-        """The runs that were asked for by their settings: not those that are only points on a curve."""
-        with self._lock:
-            return list(self._asked.values())
-
-    def cached(self, settings: SearchSettings) -> Run | None:
-        return self._runs.get(settings)
-
-    def run(self, settings: SearchSettings, progress: Progress = silent) -> Run:
-        """Find the rule and look at it on the held-out patients. Raises LimitsError if there is none."""
-        run = self._look(settings, progress)
-        with self._lock:
-            return self._asked.setdefault(settings, run)
+    # 2. Find a rule, from the training patients alone. None of this is a look.
 
     def find(self, settings: SearchSettings, progress: Progress = silent, explain: bool = True) -> Found:
-        """The rule alone, which is no look at the held-out patients."""
-        if settings not in self._found:
-            from mosic_core.search.solve import solve
+        """Raises LimitsError if there is none."""
+        from mosic_core.search.solve import solve  # loads torch
 
-            self._found[settings] = solve(self.training, settings, progress, explain)
-        return self._found[settings]
+        return self._memory.found.recall(settings, lambda: solve(self.training, settings, progress, explain))
 
     def members(self, run: Run) -> Mask:
         return run.rule.membership(self.cohort.frame).in_subgroup
 
+    def prices(self, run: Run, progress: Progress = silent) -> list[Price]:
+        def search(settings: SearchSettings, progress: Progress) -> Found:
+            return self.find(settings, progress, explain=False)
+
+        if (saved := self._memory.saved.get(run.settings)) and saved.prices:
+            return list(saved.prices)
+        prices = prices_of(self.training, run.rule, run.tuned, search, progress)
+        self._memory.keep(run, prices=prices)
+        return prices
+
+    def explanation(self, run: Run) -> Explanation:
+        """SHAP values for a sample of the training patients."""
+        explanation = self._memory.explanations.recall(run.settings, lambda: explain(run.rule, self.training.frame))
+        self._memory.slow_findings(run).setdefault("importance", explanation.importance)
+        return explanation
+
+    def stability(
+        self, run: Run, seeds: int = SEEDS, resamples: int = RESAMPLES, progress: Progress = silent
+    ) -> Stability:
+        stability = stability_of(self.training, self.cohort.frame, run, seeds, resamples, progress)
+        self._memory.keep(run, seeds=stability.seeds, resamples=stability.resamples)
+        return stability
+
+    # 3. Look at it on the held-out patients. Every distinct subgroup that is looked at widens the intervals.
+
+    def look(self, settings: SearchSettings, progress: Progress = silent) -> Run:
+        def assessed() -> Run:
+            started, found = time.perf_counter(), self.find(settings, progress)
+            self.looks.add(found.rule)
+            return assess(self.cohort, self.scores, settings, found, time.perf_counter() - started)
+
+        return self._memory.runs.recall(settings, assessed)
+
+    def run(self, settings: SearchSettings, progress: Progress = silent) -> Run:
+        """A look that the user asked for, and so is listed and saved."""
+        return self._memory.asked.recall(settings, lambda: self.look(settings, progress))
+
     def curve(self, run: Run, sizes: Sequence[float] = CURVE_SIZES, progress: Progress = silent) -> list[Run]:
-        """The run's settings at other sizes, leaving out those at which there is no rule. Each is a look."""
+        """The run's settings at other sizes, leaving out those at which there is no rule."""
         done: list[float] = []
 
         def find_at(size: float) -> SearchSettings | None:
-            settings = run.tuned.but(min_size=size)
+            settings = run.tuned.but(min_size=size, subgroup=None)
             try:
                 self.find(settings, lambda *_: progress(len(done) / len(sizes), "Trying other sizes"), explain=False)
             except LimitsError:
@@ -108,47 +119,22 @@ class Study:
                 done.append(size)
             return settings
 
-        return [self._look(settings) for settings in parallel_map(find_at, sizes) if settings]
+        return [self.look(settings) for settings in parallel_map(find_at, sizes) if settings]
 
     def band(
         self, run: Run, sizes: Sequence[float] = CURVE_SIZES, progress: Progress = silent
     ) -> tuple[CurvePoint, ...]:
         """The curve, the run itself included, with intervals that hold for all its points at once."""
+        if (saved := self._memory.saved.get(run.settings)) and saved.curve:
+            return saved.curve
         points = self.looks.band([run, *self.curve(run, [c for c in sizes if c != run.tuned.min_size], progress)])
-        self._keep(run, curve=points)
+        self._memory.keep(run, curve=points)
         return points
 
-    def prices(self, run: Run, progress: Progress = silent) -> list[Price]:
-        def search(settings: SearchSettings, progress: Progress) -> Found:
-            return self.find(settings, progress, explain=False)
-
-        prices = prices_of(self.training, run.rule, run.tuned, search, progress)
-        self._keep(run, prices=prices)
-        return prices
-
-    def adjusted(self, run: Run) -> Adjusted:
-        """The run's intervals and verdict, allowing for every look so far. Ask again after any new run or curve."""
-        return self.looks.adjust(run)
-
-    def evidence(self, run: Run) -> Evidence:
-        """Risks, leaves, the bootstrap test, balance and Table 1, on the held-out patients."""
-        if run.settings not in self._evidence:
-            self._evidence[run.settings] = evidence_of(self.cohort, self.scores, self.holdout, run, self.members(run))
-        return self._evidence[run.settings]
-
-    def explanation(self, run: Run) -> Explanation:
-        """SHAP values for a sample of the training patients."""
-        if run.settings not in self._explanations:
-            self._explanations[run.settings] = explain(run.rule, self.training.frame)
-            self._keep(run, importance=self._explanations[run.settings].importance)
-        return self._explanations[run.settings]
-
-    def stability(
-        self, run: Run, seeds: int = SEEDS, resamples: int = RESAMPLES, progress: Progress = silent
-    ) -> Stability:
-        stability = stability_of(self.training, self.cohort.frame, run, seeds, resamples, progress)
-        self._keep(run, seeds=stability.seeds, resamples=stability.resamples)
-        return stability
+    def check_limits(self, texts: Iterable[str], members: Mask | None, held_out: bool) -> tuple[LimitCheck, ...]:
+        """Any limits on any members, or with None on everyone."""
+        sample = self.holdout if held_out else Sample.of(self.cohort, self.scores, self.scores.train)
+        return checks_on(self.cohort, sample, sample.everyone if members is None else members, texts, held_out)
 
     def compare(self, before: Run, after: Run) -> Comparison:
         return compare(self.cohort, self.holdout, self.members(before), self.members(after))
@@ -165,42 +151,67 @@ class Study:
 
         A second cohort is taken to be observational unless `settings` say otherwise, which is safe for a trial too.
         """
-        roles = roles or roles_for(table, self.cohort)
         settings = settings or self.scores.settings.but(randomised=False, allocation=None)
         validation = validate(run.rule, self.cohort, table, roles, settings, progress)
-        earlier = self._slow_findings.get(run.settings, {}).get("validations", ())
-        self._keep(run, validations=tuple({each.fingerprint: each for each in (*earlier, validation)}.values()))
+        earlier = self._memory.slow_findings(run).get("validations", ())
+        self._memory.keep(run, validations=tuple({each.fingerprint: each for each in (*earlier, validation)}.values()))
         return validation
 
+    # 4. Conclude.
+
+    def adjusted(self, run: Run) -> Adjusted:
+        """The run's intervals and verdict, allowing for every look so far. Ask again after any new run or curve."""
+        saved, now = self._memory.saved.get(run.settings), (len(self.looks), self.looks.elsewhere)
+        unchanged = saved and (saved.adjusted.looks, saved.adjusted.looks_elsewhere) == now
+        return saved.adjusted if saved and unchanged else self.looks.adjust(run)
+
+    def evidence(self, run: Run) -> Evidence:
+        """Risks, leaves, the bootstrap test, balance and Table 1, on the held-out patients."""
+        return self._memory.evidence.recall(
+            run.settings, lambda: evidence_of(self.cohort, self.scores, self.holdout, run, self.members(run))
+        )
+
+    def glance(self, run: Run) -> Findings:
+        """The headline, the risks and the leaves: quick enough for a slider."""
+        members, adjusted, saved = self.members(run), self.adjusted(run), self._memory.saved.get(run.settings)
+        return Findings(
+            run=run,
+            adjusted=adjusted,
+            evidence=self._memory.evidence.get(run.settings) or glance_at(self.cohort, self.holdout, run, members),
+            whole_cohort=self.judge.whole_cohort,
+            checks=(saved and saved.checks) or self.judge.checks,
+            conclusion=self.judge.conclusion(adjusted, members),
+            **self._memory.slow_findings(run),
+        )
+
     def findings(self, run: Run) -> Findings:
-        """The evidence, with whichever of band, prices, explanation, stability and validate have been called."""
-        slow = self._slow_findings.get(run.settings, {})
-        return Findings(run=run, adjusted=self.adjusted(run), evidence=self.evidence(run), **slow)
+        """All the evidence, with whichever of band, prices, explanation, stability and validate have been called."""
+        found = self.glance(run).but(evidence=self.evidence(run))
+        if found.checks is None or found.checks is not self.judge.checks:
+            return found
+        sensitivity = self.judge.sensitivity(run, self.members(run), found.concluded(self.question))
+        return found.but(checks=found.checks.but(sensitivity=sensitivity))
+
+    # What has been done so far.
+
+    @property
+    def runs(self) -> list[Run]:
+        """Every look, oldest first."""
+        return self._memory.runs.values()
+
+    @property
+    def asked(self) -> list[Run]:
+        return self._memory.asked.values()
+
+    def cached(self, settings: SearchSettings) -> Run | None:
+        return self._memory.runs.get(settings)
 
     def restore(self, saved: Iterable[Findings]) -> None:
-        """Take up the rules of a saved study as they are, without searching again."""
+        """Take up the runs of a saved study as they are, without searching again."""
         for findings in saved:
-            old = findings.run
-            self._found[old.settings] = Found(
-                settings=old.tuned, rule=old.rule, phases=old.phases, warnings=old.warnings
-            )
-            self._runs[old.settings] = self._look(old.settings).but(seconds=old.seconds)
-            slow = {name: value for name, value in findings if not Findings.model_fields[name].is_required()}
-            self._keep(self.run(old.settings), **slow)
-
-    def _look(self, settings: SearchSettings, progress: Progress = silent) -> Run:
-        if run := self.cached(settings):
-            return run
-        started = time.perf_counter()
-        found = self.find(settings, progress)
-        run = assess(self.cohort, self.scores, settings, found, time.perf_counter() - started)
-        self.looks.add(run.rule)
-        with self._lock:
-            return self._runs.setdefault(settings, run)
-
-    def _keep(self, run: Run, **findings: Any) -> None:
-        with self._lock:
-            self._slow_findings[run.settings] = self._slow_findings.get(run.settings, {}) | findings
+            self._memory.restore(findings)
+            self.looks.add(findings.run.rule)
+            self.judge.restore(findings.whole_cohort, findings.checks)
 
 
 def _same_data(one: Cohort, other: Cohort) -> bool:

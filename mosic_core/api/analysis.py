@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from mosic_core.cohort.build import build_cohort
-from mosic_core.cohort.guards.usable_limits import usable_limit
+from mosic_core.cohort.guards.usable_limits import under_limits
 from mosic_core.common.progress import Progress, portion, silent
 from mosic_core.evidence.run import Run
-from mosic_core.outputs.files import NAMES, output_files, patients_table
+from mosic_core.outputs.files import NAMES, output_files, patients_table, stamped_rule
 from mosic_core.outputs.result import result_summary
 from mosic_core.outputs.writing import check_destination, write_files
 from mosic_core.reading.table import Table
@@ -28,7 +28,7 @@ class Result:
 
     @property
     def rule(self) -> Rule:
-        return self._run.rule
+        return stamped_rule(self._study.overview, self._study.glance(self._run))
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -41,15 +41,18 @@ class Result:
         """The content of patients.csv."""
         return patients_table(self._study, self._run)
 
-    def save(self, folder: str | Path) -> None:
-        """Write all the files of `mosic fit`, or none. They replace those of an earlier result."""
+    def save(self, folder: str | Path, documents: bool = False) -> None:
+        """Write all the files of `mosic fit`, or none. They replace those of an earlier result.
+
+        With `documents`, also the rule's card, a Word manuscript and the figures.
+        """
         folder = Path(folder).expanduser()
         check_destination(folder, NAMES, [Path(self._source)] if self._source else [])
         stale = NAMES if (folder / "rule.json").exists() else ()
-        write_files(folder, output_files(self._study, self._run, self._source), remove=stale)
+        write_files(folder, output_files(self._study, self._run, self._source, documents), remove=stale)
 
     def __repr__(self) -> str:
-        return result_text(self._study.question, self._study.findings(self._run))
+        return result_text(self._study.overview, self._study.findings(self._run))
 
 
 def analyse(
@@ -61,9 +64,7 @@ def analyse(
     progress: Progress = silent,
 ) -> Result:
     """Whatever can be refused or warned of is, before the slow scoring."""
-    cohort = build_cohort(table, settings.roles)
-    for text in settings.search.limits:
-        usable_limit(text, cohort)
+    cohort = under_limits(build_cohort(table, settings.roles), settings.search.limits)
     for note in cohort.notes:
         if note.level != "info":
             warn(note.text)

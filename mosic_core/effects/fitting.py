@@ -1,28 +1,33 @@
 """Fit the nuisance models on the training rows, and score every row."""
 
 import time
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from scipy.special import expit, logit
 
 from mosic_core.cohort.design import describe_columns, design_of, values_of
 from mosic_core.cohort.model import Cohort
 from mosic_core.cohort.split import folds_of, training_rows
 from mosic_core.common.arrays import Floats, Mask
 from mosic_core.common.progress import Progress, portion, silent
-from mosic_core.common.threads import single_threaded
-from mosic_core.effects.censoring import risk_by_horizon
+from mosic_core.common.threads import parallel_map, single_threaded
+from mosic_core.effects.aiptw import aiptw_arms
 from mosic_core.effects.denoise import denoise
 from mosic_core.effects.folds import Folds, capped
-from mosic_core.effects.outcome import MODELS, blend_weights, fit_outcomes
-from mosic_core.effects.propensity import fit_propensity
+from mosic_core.effects.inputs import Inputs
+from mosic_core.effects.learners.boosting import binned
+from mosic_core.effects.learners.task import Task
+from mosic_core.effects.outcomes.censoring import risk_by_horizon
+from mosic_core.effects.outcomes.models import MODELS, blend, network_outcomes
+from mosic_core.effects.outcomes.unshrinking import unshrink
 from mosic_core.effects.scores import Scores
+from mosic_core.effects.side_outcomes import SideOutcomes
+from mosic_core.effects.treatment.assignment import Assignment, assignment_of
+from mosic_core.effects.treatment.sites import Sites
 from mosic_core.errors import InputError
-from mosic_core.rule.gate import Gate
 from mosic_core.settings import ScoreSettings
-
-_CLIP = 0.01
 
 
 def compute_scores(
@@ -37,68 +42,72 @@ def compute_scores(
 
 
 def _scores(cohort: Cohort, settings: ScoreSettings, train: Mask, progress: Progress) -> Scores:
-    seed, treated = settings.seed, cohort.treated
     progress(0.0, "Fitting the propensity model")
     columns = describe_columns(cohort.frame[train], cohort.covariates)
-    values = values_of(cohort.frame, columns)
-    design = np.ascontiguousarray(design_of(values, columns))
-    crossed = Folds.crossed(train, folds_of(cohort.patient[train], treated[train], seed), seed)
-    cross_fit = settings.cross_fit and not settings.as_published
-    folds = crossed if cross_fit else Folds.single(train, seed)
-    outcome = _outcome(cohort, design, train, seed)
+    values, sites = values_of(cohort.frame, columns), Sites.of(cohort, train)
+    inputs = _inputs(cohort, design_of(values, columns), train, sites, settings.seed)
+    outcome = _outcome(cohort, inputs, train)
+    assignment = assignment_of(
+        inputs, values, columns, sites, settings, partial(progress, 0.1, "Fitting the propensity model")
+    )
+    del values
+    inputs, propensity = assignment.inputs, assignment.propensity
 
-    if settings.randomised or settings.allocation:
-        allocation = settings.allocation or float(treated[train].mean())
-        gate, out_of_fold = Gate(alpha=0, intercept=logit(allocation), weights=()), np.array(allocation)
-    else:
-        gate, out_of_fold = fit_propensity(design, treated, crossed, seed)
-    gate_logit = gate.logit(values, columns)
-    propensity = expit(gate_logit)
-    if cross_fit:
-        propensity[train] = out_of_fold
-    share = treated[train].mean()
-    propensity = np.clip(propensity, min(_CLIP, share / 10), 1 - min(_CLIP, (1 - share) / 10))
-
-    centre, spread = outcome[train].mean(), outcome[train].std()
-    scaled = np.where(train, (outcome - centre) / spread, 0.0)
-    names = _model_names(settings)
-    predictions = fit_outcomes(names, design, treated, scaled, folds, seed, portion(progress, 0.15, 0.8))
-    unseen = [folds.unseen(prediction) for prediction in predictions.values()]
-    weights = np.full(len(names), 1 / len(names))
-    if cross_fit:
-        weights = blend_weights([np.where(treated, arms[1], arms[0])[train] for arms in unseen], scaled[train])
-    expected = centre + spread * np.tensordot(weights, unseen, axes=1)
+    centre, spread = (0.0, 1.0) if cohort.binary else (outcome[train].mean(), outcome[train].std())
+    task = inputs.task(np.where(train, (outcome - centre) / spread, 0.0), cohort.binary)
+    fitted = _fit_outcomes(inputs, task, assignment, settings, portion(progress, 0.3, 0.8))
+    linear_arms = aiptw_arms(cohort.treated, outcome, assignment.linear_propensity, centre + spread * fitted.linear)
     scores = Scores(
         settings=settings,
         train=train,
-        fold=crossed.fold,
+        fold=inputs.folds.fold,
         columns=columns,
-        design=design,
-        gate=gate,
-        gate_logit=gate_logit,
+        design=assignment.design,
+        gate=assignment.gate,
+        gate_logit=assignment.gate_logit,
         propensity=propensity,
-        treated=treated,
+        treated=cohort.treated,
+        weights=inputs.weights,
+        sites=sites,
+        one_arm=assignment.regions,
+        supported=assignment.supported,
         outcome=outcome,
-        expected=np.clip(expected, 0, 1) if cohort.binary else expected,
+        expected=centre + spread * fitted.expected,
+        baseline=centre + spread * fitted.baseline,
+        linear_scores=linear_arms[1] - linear_arms[0],
+        side=SideOutcomes(cohort.frame, inputs, propensity, assignment.trees),
         copies=None,
-        blend=dict(zip(names, weights.tolist(), strict=True)),
-        warnings=_warnings(settings, treated[train], expit(gate_logit[train])),
+        blend=fitted.shares,
+        warnings=assignment.warnings,
         seconds=0.0,
     )
-    if not cross_fit:
+    if fitted.smooth is None:
         return scores
-    implied = [prediction[:, 1] - prediction[:, 0] for prediction in predictions.values()]
-    raw = np.where(train, scores.raw / spread, 0.0)
-    return replace(
-        scores, copies=spread * denoise(design, raw, propensity, implied, folds, seed, portion(progress, 0.8, 1))
+    heartbeat = partial(progress, 0.85, "Estimating each patient's effect")
+    effects = denoise(inputs, task, propensity, fitted.smooth, fitted.implied, scores.raw / spread, heartbeat)
+    return replace(scores, copies=(spread * effects).astype(np.float32))
+
+
+def _inputs(cohort: Cohort, design: Floats, train: Mask, sites: Sites, seed: int) -> Inputs:
+    design = np.ascontiguousarray(design)
+    return Inputs(
+        design=design,
+        codes=binned(design, capped(train, seed)),
+        treated=cohort.treated,
+        weights=np.ones(len(cohort)) if cohort.weights is None else cohort.weights / cohort.weights[train].mean(),
+        site=sites.adjusted,
+        folds=Folds.crossed(train, folds_of(cohort.patient[train], cohort.treated[train], seed), seed),
+        seed=seed,
     )
 
 
-def _outcome(cohort: Cohort, design: Floats, train: Mask, seed: int) -> Floats:
-    outcome = cohort.outcome.astype(float)
-    if cohort.time is not None and cohort.roles.horizon is not None:
-        fit_rows = capped(train, seed)
-        outcome = risk_by_horizon(design, cohort.treated, cohort.time, outcome == 1, cohort.roles.horizon, fit_rows)
+def _outcome(cohort: Cohort, inputs: Inputs, train: Mask) -> Floats:
+    outcome, horizon = cohort.outcome.astype(float), cohort.roles.horizon
+    if cohort.time is not None and horizon is not None:
+        rows = capped(train, inputs.seed)
+        outcome = risk_by_horizon(
+            inputs.design, cohort.treated, cohort.time, outcome == 1, horizon, rows, cohort.competing, inputs.weights
+        )
     if np.ptp(outcome[train]) == 0:
         raise InputError(
             "Every training patient has the same outcome, so there is nothing to learn. Use a cohort with more events."
@@ -106,24 +115,47 @@ def _outcome(cohort: Cohort, design: Floats, train: Mask, seed: int) -> Floats:
     return outcome
 
 
-def _model_names(settings: ScoreSettings) -> tuple[str, ...]:
+@dataclass(frozen=True, eq=False)
+class _Outcomes:
+    expected: Floats  # [arm, row]
+    linear: Floats  # the same, by the linear model alone
+    baseline: Floats
+    shares: dict[str, float]
+    smooth: Floats | None  # [copy, arm, row]; None without cross-fitting
+    implied: Sequence[Floats]  # each model's effect, [copy, row]
+
+
+def _fit_outcomes(
+    inputs: Inputs, task: Task, assignment: Assignment, settings: ScoreSettings, progress: Progress
+) -> _Outcomes:
+    names, folds = _model_names(settings, task.is_event), inputs.folds
+    cross_fit = settings.cross_fit and not settings.as_published
+    models: dict[str, Callable[..., Floats]] = {name: MODELS[name] for name in (*names, "linear")}
+    if not cross_fit and "dragonnet" in models:
+        models["dragonnet"] = partial(network_outcomes, fit_rows=[capped(folds.fold >= 0, inputs.seed)])
+    done: dict[str, Floats] = {}
+
+    def fit(name: str) -> None:
+        done[name] = models[name](inputs, task, lambda: progress(len(done) / len(models), "Fitting the outcome models"))
+
+    parallel_map(fit, models)
+    predictions = {name: done[name] for name in names}
+    if not cross_fit:
+        expected = np.mean([each.mean(axis=0) for each in predictions.values()], axis=0)
+        return _Outcomes(
+            expected, done["linear"].mean(axis=0), expected[0], dict.fromkeys(names, 1 / len(names)), None, []
+        )
+    smooth, shares = blend(inputs, task, predictions)
+    # A trial's propensity has no error for the outcome model's to multiply.
+    expected = smooth if assignment.is_known else unshrink(inputs, task, smooth, assignment.trees)
+    linear = done["linear"] if inputs.site is None else unshrink(inputs, task, done["linear"], None, covariates=False)
+    implied = [each[:, 1] - each[:, 0] for each in predictions.values()]
+    return _Outcomes(folds.unseen(expected), folds.unseen(linear), folds.unseen(smooth[:, 0]), shares, smooth, implied)
+
+
+def _model_names(settings: ScoreSettings, is_event: bool) -> tuple[str, ...]:
     if settings.outcome_model != "blend":
         return (settings.outcome_model,)
-    return ("dragonnet",) if settings.as_published else MODELS
-
-
-def _warnings(settings: ScoreSettings, treated: Mask, propensity: Floats) -> tuple[str, ...]:
-    share, allocation = treated.mean(), settings.allocation
-    if allocation and abs(share - allocation) > 4 * np.sqrt(allocation * (1 - allocation) / len(treated)):
-        return (
-            f"The trial is said to allocate {allocation:.0%} to treatment, but {share:.0%} were treated. The effects "
-            "are biased if the allocation is wrong: check it, and which arm is marked as treated.",
-        )
-    extreme = np.mean(np.minimum(propensity, 1 - propensity) < _CLIP)
-    if extreme > 0.1:
-        return (
-            f"For {extreme:.0%} of patients the chance of treatment is below {_CLIP:.0%} or above {1 - _CLIP:.0%}, so "
-            "the data say little about their effect, or the overall one. Keep the overlap threshold (α) above zero, "
-            "and leave out any covariate that was recorded after treatment began.",
-        )
-    return ()
+    if settings.as_published:
+        return ("dragonnet",)
+    return ("boosting", "linear") if is_event else tuple(MODELS)  # events say too little for a network to help

@@ -6,10 +6,12 @@ from pydantic import BaseModel
 from mosic_core.cohort.model import Cohort, Dropped
 from mosic_core.common.arrays import Floats, Mask
 from mosic_core.effects.scores import Scores
+from mosic_core.effects.treatment.sites import SiteUse
 from mosic_core.evidence.description.table_one import TableOne, by_arm
 from mosic_core.evidence.versions import versions
 from mosic_core.reading.glossary import Glossary
 from mosic_core.reading.table import Note
+from mosic_core.rule.clauses import OverlapClause
 from mosic_core.settings import Frozen, Reading, Roles, ScoreSettings, SearchSettings, Settings
 
 PROPENSITY_BINS = 50
@@ -33,6 +35,7 @@ class Question(_Summary):
     binary: bool
     sign: int  # 1 if a higher outcome is better, else -1
     glossary: Glossary = Glossary()
+    unit: str = ""  # of a measured outcome
 
     @classmethod
     def of(cls, cohort: Cohort) -> "Question":
@@ -46,6 +49,7 @@ class Question(_Summary):
             binary=cohort.binary,
             sign=cohort.sign,
             glossary=cohort.glossary,
+            unit=cohort.outcome_unit,
         )
 
 
@@ -79,6 +83,9 @@ class Overview(_Summary):
     blend: dict[str, float]
     seconds: float  # that the scores took
     versions: dict[str, str]
+    one_arm: tuple[OverlapClause, ...] = ()  # counted on the training rows
+    site_use: SiteUse = "none"
+    sites: str | None = None  # how they were allowed for, in words
 
     @classmethod
     def of(cls, cohort: Cohort, scores: Scores) -> "Overview":
@@ -100,6 +107,9 @@ class Overview(_Summary):
             blend=scores.blend,
             seconds=scores.seconds,
             versions=versions(),
+            one_arm=scores.one_arm,
+            site_use=scores.sites.use,
+            sites=scores.sites.described(cohort),
         )
 
     def settings(self, search: SearchSettings) -> Settings:

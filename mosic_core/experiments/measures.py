@@ -4,7 +4,8 @@ from typing import Any
 
 from mosic_core.baselines.judging import judge
 from mosic_core.common.arrays import Floats, Mask
-from mosic_core.evidence.estimates import effects_of, verdict_of
+from mosic_core.evidence.estimates import verdict_of
+from mosic_core.evidence.sample import effects_of
 from mosic_core.evidence.subgroup.bootstrap import bootstrap_test
 from mosic_core.experiments.scenario import Scenario
 from mosic_core.experiments.truth import share_of_attainable_gain

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from mosic_core.common.arrays import Mask
+from mosic_core.common.arrays import Floats, Mask
 from mosic_core.limits.limit import Limit, Measure
 from mosic_core.limits.linear import linear_form
 from mosic_core.limits.programme import most_members
@@ -35,22 +35,22 @@ def aggregates(measures: Sequence[Measure]) -> list[Measure]:
     return [measure for measure in measures if measure.limit.statistic != "exclude"]
 
 
-def largest_subgroup(measures: Sequence[Measure], overlap: Mask) -> int:
-    constraints = linear_form(aggregates(measures), len(overlap), len(overlap))
+def largest_subgroup(measures: Sequence[Measure], overlap: Mask, weights: Floats | None = None) -> int:
+    constraints = linear_form(aggregates(measures), len(overlap), len(overlap), weights)
     return int(most_members(constraints, eligible_rows(measures, overlap)) + _SOLVER_SLACK)
 
 
-def find_clash(measures: Sequence[Measure], overlap: Mask, needed: int) -> Clash | None:
-    if _roomy_on_a_sample(measures, overlap, needed):
+def find_clash(measures: Sequence[Measure], overlap: Mask, needed: int, weights: Floats | None = None) -> Clash | None:
+    if _roomy_on_a_sample(measures, overlap, needed, np.ones(len(overlap)) if weights is None else weights):
         return None
-    largest = largest_subgroup(measures, overlap)
+    largest = largest_subgroup(measures, overlap, weights)
     if largest >= needed:
         return None
     everything = tuple(range(len(measures) + 1))  # the last one is the overlap range
 
     def clashes(chosen: tuple[int, ...]) -> bool:
         limits = [measures[index] for index in chosen if index < len(measures)]
-        return largest_subgroup(limits, overlap if len(measures) in chosen else np.ones_like(overlap)) < needed
+        return largest_subgroup(limits, overlap if len(measures) in chosen else np.ones_like(overlap), weights) < needed
 
     minimal = everything
     for index in everything:
@@ -63,10 +63,10 @@ def find_clash(measures: Sequence[Measure], overlap: Mask, needed: int) -> Clash
     return Clash(limits, len(measures) in smallest, largest)
 
 
-def _roomy_on_a_sample(measures: Sequence[Measure], overlap: Mask, needed: int) -> bool:
+def _roomy_on_a_sample(measures: Sequence[Measure], overlap: Mask, needed: int, weights: Floats) -> bool:
     """Spares a large cohort the full programme when the limits are nowhere near clashing."""
     if len(overlap) < 4 * _SAMPLE:
         return False
     rows = np.random.default_rng(0).random(len(overlap)) < _SAMPLE / len(overlap)
-    largest = largest_subgroup([measure.among(rows) for measure in measures], overlap[rows])
-    return bool(largest / rows.sum() > needed / len(overlap) + 0.05)
+    largest = largest_subgroup([measure.among(rows) for measure in measures], overlap[rows], weights[rows])
+    return bool(largest / weights[rows].sum() > needed / len(overlap) + 0.05)

@@ -1,7 +1,7 @@
 """A limit, and the numbers that it puts on each patient."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.errors import InputError
 from mosic_core.limits.conditions import UNKNOWN, Condition, check_condition, numeric_column, tests_in, truth
 
-Statistic = Literal["share", "mean", "sum", "exclude"]
+Statistic = Literal["share", "mean", "sum", "exclude", "risk", "excess"]
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,11 @@ class Limit:
     @property
     def is_band(self) -> bool:
         return self.low is not None and self.high is not None
+
+    @property
+    def is_under_treatment(self) -> bool:
+        """Whether it is about what treatment would do, so that it needs scores and not just a column."""
+        return self.statistic in ("risk", "excess")
 
     @property
     def purpose(self) -> Literal["safety", "budget", "fairness"]:
@@ -48,33 +53,41 @@ class Measure:
     missing: Mask
     low: float | None
     high: float | None
+    weights: Floats  # sampling weights
+    predicted: Floats | None = None  # under treatment, `values` are noisy scores, and these their smooth predictions
+    dilution: Floats | None = None  # there, how many patients it takes to see one treated
 
-    def among(self, rows: Mask) -> "Measure":
+    def among(self, rows: Mask | Ints) -> "Measure":
         """The same limit on some of the rows, with a budget prorated."""
-        factor = float(rows.mean()) if self.limit.statistic == "sum" else 1.0
+        factor = float(self.weights[rows].sum() / self.weights.sum()) if self.limit.statistic == "sum" else 1.0
         low, high = (None if bound is None else bound * factor for bound in (self.low, self.high))
-        return Measure(self.limit, self.values[rows], self.counted[rows], self.missing[rows], low, high)
+        arrays: dict[str, Any] = {
+            name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return replace(self, low=low, high=high, **arrays)
 
     def value(self, members: Mask) -> float | None:
-        values = self.values[members & self.counted]
+        rows = members & self.counted
+        total = float((self.values[rows] * self.weights[rows]).sum())
         if self.limit.statistic == "sum":
-            return float(values.sum())
-        return float(values.mean()) if len(values) else None
+            return total
+        return total / float(self.weights[rows].sum()) if rows.any() else None
 
     def standard_error(self, weights: Floats | Mask, patient: Ints, bound: float) -> float:
         """Of the statistic in a sample like this one, when its true value lies on the bound."""
-        weights = weights * self.counted.astype(float)
+        weights = weights * self.weights * self.counted
         total = weights.sum()
         if total == 0:
             return 0.0
         if self.limit.statistic == "sum":
             added = weights * self.values
             return float(np.linalg.norm(np.bincount(patient, added - added.mean())))
-        if self.limit.statistic == "mean":
-            centred = self.values - np.average(self.values, weights=weights)
-            variance = float(np.average(centred**2, weights=weights))
+        centred = self.values - np.average(self.values, weights=weights)
+        seen, of_a_share = float(np.average(centred**2, weights=weights)), max(abs(bound) * (1 - abs(bound)), 0.0)
+        if self.dilution is not None:  # with few events among the treated, the spread that is seen is too small
+            variance = max(seen, of_a_share * float(np.average(self.dilution, weights=weights)))
         else:
-            variance = max(bound * (1 - bound), 0.0)
+            variance = seen if self.limit.statistic == "mean" else of_a_share
         # A patient's repeated rows are taken to be alike, so they count for less than their number.
         independent = total**2 / np.sum(np.bincount(patient, weights) ** 2)
         return float(np.sqrt(variance / independent))
@@ -90,11 +103,13 @@ def check_limit(limit: Limit, frame: pd.DataFrame) -> None:
         raise InputError(f"The limit “{limit.text}” cannot be used. {error}") from None
 
 
-def measure(limit: Limit, frame: pd.DataFrame, share_of_cohort: float = 1.0) -> Measure:
+def measure(limit: Limit, frame: pd.DataFrame, share_of_cohort: float = 1.0, weights: Floats | None = None) -> Measure:
     """Lay the limit on these rows. A budget is prorated by `share_of_cohort`.
 
     A missing value counts against a one-sided limit: as the condition's bad answer, or as these rows' worst value.
     """
+    if limit.is_under_treatment:
+        raise ValueError(f"“{limit.text}” is measured by the scores, not by a column")
     if isinstance(limit.subject, str):
         values = frame[limit.subject].to_numpy(dtype=float)
         missing = np.isnan(values)
@@ -114,4 +129,5 @@ def measure(limit: Limit, frame: pd.DataFrame, share_of_cohort: float = 1.0) -> 
         missing=missing,
         low=None if limit.low is None else limit.low * factor,
         high=None if limit.high is None else limit.high * factor,
+        weights=np.ones(len(values)) if weights is None else weights,
     )

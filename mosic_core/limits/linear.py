@@ -41,10 +41,13 @@ def members_needed(min_size: float, rows: int) -> int:
     return needed if needed / rows >= min_size else needed + 1
 
 
-def linear_form(measures: Sequence[Measure], needed: int, rows: int) -> Constraints:
-    names, coefficients, bounds, is_ratio = [SIZE], [np.full(rows, -1.0)], [-float(needed)], [False]
+def linear_form(measures: Sequence[Measure], needed: float, rows: int, weights: Floats | None = None) -> Constraints:
+    """With sampling `weights`, of mean 1, each patient counts for their weight in the size and in every limit."""
+    weight = np.ones(rows) if weights is None else weights
+    names, coefficients, bounds, is_ratio = [SIZE], [-weight], [-float(needed)], [False]
 
     def add(name: str, row: Floats, bound: float, ratio: bool) -> None:
+        row = weight * row
         scale = float(np.sqrt(np.mean(row**2))) or 1.0
         names.append(name)
         coefficients.append(row / scale)

@@ -1,6 +1,7 @@
 """The limit language, by recursive descent. The text is parsed and never evaluated as code.
 
-limit     = "exclude" "(" either ")" | ("share" "(" either ")" | ("mean" | "sum") "(" column ")") bounds
+limit     = "exclude" "(" either ")" | statistic bounds
+statistic = ("share" | "risk" | "excess") "(" either ")" | ("mean" | "sum") "(" column ")"
 bounds    = ("<=" | ">=" | "<" | ">") number | "between" number "and" number
 either    = both {"or" both}
 both      = factor {"and" factor}
@@ -14,7 +15,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
-from typing import Literal, NoReturn, cast
+from typing import Literal, NoReturn, cast, get_args
 
 from mosic_core.errors import InputError
 from mosic_core.limits.conditions import ORDERINGS, Compare, Condition, IsMissing, Joined, Not, OneOf, Value
@@ -76,11 +77,11 @@ class _Parser:
         self.position = 0
 
     def limit(self) -> Limit:
-        word = self.accept("share", "mean", "sum", "exclude") or self.expected("share, mean, sum or exclude")
+        word = self.accept(*get_args(Statistic)) or self.expected("share, mean, sum, risk, excess or exclude")
         self.require("(")
         subject = self.column() if word in ("mean", "sum") else self.either(0)
         self.require(")")
-        low, high = (None, 0.0) if word == "exclude" else self.bounds(is_share=word == "share")
+        low, high = (None, 0.0) if word == "exclude" else self.bounds(word)
         if self.next.kind != "end":
             self.expected("the end of the limit")
         return Limit(self.text, cast(Statistic, word), subject, low, high)
@@ -91,10 +92,12 @@ class _Parser:
             self.expected("“and”, “or” or the end of the condition")
         return condition
 
-    def bounds(self, is_share: bool) -> tuple[float | None, float | None]:
+    def bounds(self, statistic: str) -> tuple[float | None, float | None]:
         def bound() -> float:
             number = self.number()
-            if is_share and not 0 <= number <= 1:
+            if statistic == "excess" and not -1 <= number <= 1:
+                self.refuse(f"an excess risk lies within ±100%, and {number:g} does not. For a percentage, add %")
+            if statistic in ("share", "risk") and not 0 <= number <= 1:
                 self.refuse(f"a share lies between 0% and 100%, and {number:g} does not. For a percentage, add %")
             return number
 

@@ -9,7 +9,8 @@ from typing import Literal
 
 from pydantic import Field, ValidationError
 
-from mosic_core.cohort.build import build_cohort
+from mosic_core.cohort.build import rebuild_cohort
+from mosic_core.cohort.model import Cohort
 from mosic_core.common.progress import Progress, silent
 from mosic_core.errors import InputError
 from mosic_core.evidence.findings import Findings
@@ -18,9 +19,9 @@ from mosic_core.evidence.run import Run
 from mosic_core.evidence.subgroup.looks import Look
 from mosic_core.reading.capacity import MAX_FILE_BYTES
 from mosic_core.reading.fingerprint import fingerprint
-from mosic_core.reading.reader import read_table
+from mosic_core.reading.reader import read_as_saved, read_table
 from mosic_core.reading.table import Kind, Note, Table, kind_of
-from mosic_core.settings import Frozen, explain
+from mosic_core.settings import Frozen, Reading, explain
 from mosic_core.study import Study
 
 FORMAT = 1
@@ -37,6 +38,10 @@ class _TableRecord(Frozen):
     labels: dict[str, str]
     notes: tuple[Note, ...]
     bounded: tuple[str, ...]
+    units: dict[str, str] = Field(default_factory=dict)
+    value_labels: dict[str, dict[str, str]] = Field(default_factory=dict)
+    dates: tuple[str, ...] = ()
+    parts: dict[str, tuple[str, ...]] = Field(default_factory=dict)
 
 
 class _Record(Frozen):
@@ -60,7 +65,7 @@ class SavedStudy:
 
     def read(self, source: str | Path | bytes, name: str | None = None) -> Table:
         """Read the cohort file as it was read before."""
-        return read_table(source, self.overview.reading, name=name)
+        return read_as_saved(source, self.overview.reading, self.overview.fingerprint, name=name)
 
     def is_of(self, table: Table) -> bool:
         return fingerprint(table.frame) == self.overview.fingerprint
@@ -75,9 +80,14 @@ class SavedStudy:
             )
         return replace(table, simulated=table.simulated or question.simulated)
 
-    def resume(self, table: Table, progress: Progress = silent, previous: Study | None = None) -> Study:
+    def cohort(self, table: Table) -> Cohort:
+        """The cohort as this study had it, whatever today's guards would make of the table."""
+        return rebuild_cohort(self.own(table), self.overview.roles, self.overview.covariates)
+
+    def resume(self, data: Table | Cohort, progress: Progress = silent, previous: Study | None = None) -> Study:
         """Compute the scores again, and take up the saved rules and looks."""
-        study = Study(build_cohort(self.own(table), self.overview.roles), self.overview.scoring, progress, previous)
+        cohort = data if isinstance(data, Cohort) else self.cohort(data)
+        study = Study(cohort, self.overview.scoring, progress, previous)
         study.looks.inherit(self.looks)
         study.restore(self.findings)
         return study
@@ -150,15 +160,17 @@ def _check_size(size: int, most: int) -> None:
 
 def _describe(table: Table) -> _TableRecord:
     kinds = {name: kind_of(column) for name, column in table.frame.items()}
-    return _TableRecord(kinds=kinds, labels=dict(table.labels), notes=table.notes, bounded=table.bounded)
+    return _TableRecord(
+        kinds=kinds, **{name: getattr(table, name) for name in _TableRecord.model_fields if name != "kinds"}
+    )
 
 
 def _table(content: bytes, record: _TableRecord, overview: Overview) -> Table:
     return replace(
-        read_table(content, name=overview.question.cohort, kinds=record.kinds),
+        read_table(
+            content, Reading(edition=overview.reading.edition), name=overview.question.cohort, kinds=record.kinds
+        ),
         reading=overview.reading,
-        labels=record.labels,
-        notes=record.notes,
-        bounded=record.bounded,
         simulated=overview.question.simulated,
+        **{name: value for name, value in record if name != "kinds"},
     )

@@ -20,7 +20,11 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def percent(share: float, places: int = 1) -> str:
-    return f"{100 * share:.{places}f}%"
+    return f"{100 * share:.{places}f}%".replace("-", "−")
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}" if p < 0.1 else f"p = {p:.2f}"
 
 
 def scale(question: Question) -> float:
@@ -29,7 +33,7 @@ def scale(question: Question) -> float:
 
 
 def unit(question: Question) -> str:
-    return "percentage points" if question.binary else f"units of {question.outcome}"
+    return "percentage points" if question.binary else question.unit or f"units of {question.outcome}"
 
 
 def amount(value: float, question: Question, signed: bool = True) -> str:
@@ -92,7 +96,11 @@ def limit_bound(check: LimitCheck) -> str:
     if check.statistic == "exclude":
         return "nobody"
     low, high = (
-        None if bound is None else f"{number(100 * bound, 6)}%" if check.statistic == "share" else number(bound, 6)
+        None
+        if bound is None
+        else f"{number(100 * bound, 6)}%"
+        if check.statistic not in ("mean", "sum")
+        else number(bound, 6)
         for bound in (check.low, check.high)
     )
     bound = f"{low} to {high}" if low and high else f"at most {high}" if high else f"at least {low}"
@@ -100,4 +108,4 @@ def limit_bound(check: LimitCheck) -> str:
 
 
 def _statistic(check: LimitCheck, value: float, extra: int) -> str:
-    return percent(value, 1 + extra) if check.statistic in ("share", "exclude") else number(value, 3 + extra)
+    return percent(value, 1 + extra) if check.statistic not in ("mean", "sum") else number(value, 3 + extra)

@@ -17,8 +17,9 @@ from mosic_core.evidence.subgroup.bootstrap import BootstrapTest
 from mosic_core.evidence.subgroup.comparison import Comparison
 from mosic_core.evidence.subgroup.looks import Adjusted
 from mosic_core.evidence.subgroup.risks import EValues
+from mosic_core.evidence.subgroup.validation import Validation
 from mosic_core.limits.check import LimitCheck
-from mosic_core.report.formats import amount, limit_bound, limit_value, percent, span, unit
+from mosic_core.report.formats import amount, limit_bound, limit_value, p_value, percent, span, unit
 from mosic_core.search.prices import Price
 
 Tone = Literal["positive", "uncertain", "negative", "harm"]
@@ -50,10 +51,8 @@ def cohort_name(question: Question) -> str:
 def comparing(question: Question) -> str:
     """Such as "steroid = yes against no, on died = Yes (lower is better)"."""
     better = "higher" if question.sign > 0 else "lower"
-    return (
-        f"{question.treatment} = {question.treated} against {question.control}, on {question.outcome} "
-        f"({better} is better)"
-    )
+    treatment = question.glossary.label(question.treatment)
+    return f"{treatment} = {question.treated} against {question.control}, on {question.outcome} ({better} is better)"
 
 
 def effect_in_words(effect: Estimate | None, question: Question) -> str:
@@ -62,7 +61,7 @@ def effect_in_words(effect: Estimate | None, question: Question) -> str:
         return "there are too few patients in one arm to estimate the effect"
     size, way = amount(effect.estimate, question, signed=False), "lower" if effect.estimate < 0 else "higher"
     change = f"the risk of {question.outcome} is {size} percentage points"
-    change = change if question.binary else f"{question.outcome} is {size}"
+    change = change if question.binary else f"{question.outcome} is {size} {question.unit}".rstrip()
     return f"{change} {way} with treatment (95% CI for the change, {span(effect, question)})"
 
 
@@ -86,6 +85,13 @@ def answer(holdout: Performance, question: Question, adjusted: Adjusted | None =
     elif everyone and everyone.favours(sign):
         detail += " The cohort as a whole does appear to benefit."
     return Statement("negative", title, detail)
+
+
+def second_cohort(validation: Validation) -> Statement:
+    """What a second cohort says of the rule."""
+    if doubt := validation.doubt:
+        return Statement("uncertain", f"No verdict: the check on {doubt.check} failed", doubt.text)
+    return answer(validation.performance, validation.question)
 
 
 def benefit_verdict(effects: Effects, question: Question, adjusted: Adjusted | None = None) -> Statement:
@@ -164,7 +170,7 @@ def e_values(values: EValues) -> str:
 
 
 def bootstrap(test: BootstrapTest) -> str:
-    p = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.3f}"
+    p = p_value(test.p_value)
     return f"The paper's bootstrap test, against {test.draws:,} random subgroups: {p} (one-sided, not adjusted)."
 
 

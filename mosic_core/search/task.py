@@ -16,7 +16,6 @@ from mosic_core.limits.feasibility import Clash, aggregates, eligible_rows, find
 from mosic_core.limits.limit import Measure
 from mosic_core.limits.linear import TOLERANCE, Constraints, linear_form, members_needed
 from mosic_core.reading.names import find_name
-from mosic_core.reading.table import kind_of
 from mosic_core.rule.criteria import Criteria
 from mosic_core.rule.rule import Rule
 from mosic_core.search.problem import Problem
@@ -43,7 +42,7 @@ class Task:
             measures=training.measures(settings.limits),
             asked=_asked([column.name for column in training.bins.columns], settings.rule_columns),
             overlap=training.overlap(0 if training.as_published else settings.alpha),
-            needed=members_needed(settings.min_size, len(training)) * float(_weights(training).mean()),
+            needed=members_needed(settings.min_size, len(training)),
         )
 
     def but(self, **changes: Any) -> "Task":
@@ -63,16 +62,16 @@ class Task:
         """What no rule of any kind can satisfy. The published method does not ask, nor does a typed subgroup."""
         if self.training.as_published or self.settings.subgroup is not None:
             return None
-        return find_clash(self.measures, self.overlap, round(self.needed))
+        return find_clash(self.measures, self.overlap, round(self.needed), self.training.weights)
 
     def constraints(self, limits: Sequence[Measure], needed: float) -> Constraints:
-        return linear_form(limits, needed, len(self.training))
+        return linear_form(limits, needed, len(self.training), self.training.weights)
 
     def problem(self) -> Problem:
         """The task in numbers, with no margins."""
         training, settings = self.training, self.settings
         target = training.target(settings.denoise)
-        centre, scale = float(np.average(target, weights=_weights(training))), float(np.ptp(target) and target.std())
+        centre, scale = float(np.average(target, weights=training.weights)), float(np.ptp(target) and target.std())
         conditions = [each.limit.subject for each in self.measures if not isinstance(each.limit.subject, str)]
         comparisons = [test for condition in conditions for test in tests_in(condition) if isinstance(test, Compare)]
         limited = {name for each in self.measures for name in each.limit.columns}
@@ -100,20 +99,7 @@ class Task:
         )
 
     def rule(self, criteria: Criteria) -> Rule:
-        training, settings = self.training, self.settings
-        exclusions = [each.limit for each in self.measures if each.limit.statistic == "exclude"]
-        columns = dict.fromkeys(name for limit in exclusions for name in limit.columns)
-        gated = settings.alpha > 0 and not training.as_published and bool(training.gate.weights)
-        return Rule(
-            context=training.context.but(limits=settings.limits),
-            missing_codes=training.missing_codes,
-            bounded_columns=training.bounded_columns,
-            criteria=criteria,
-            exclusions=tuple(limit.text for limit in exclusions),
-            exclusion_columns=tuple((name, kind_of(training.frame[name])) for name in columns),
-            gate=training.gate.but(alpha=settings.alpha) if gated else None,
-            columns=training.bins.columns,
-        )
+        return self.training.rule(self.settings, criteria, self.measures)
 
     def ungated(self, rule: Rule) -> Mask:
         """Who would be a member but for the gate."""
@@ -123,11 +109,11 @@ class Task:
         return (rule.criteria.score(self.training.values, rule.columns) > rule.criteria.cutoff) & self.eligible
 
     def size(self, members: Mask) -> float:
-        return float(_weights(self.training)[members].sum())
+        return float(self.training.weights[members].sum())
 
     def gain(self, members: Mask) -> float:
         """The members' mean target, less everyone's."""
-        target, weights = self.training.target(self.settings.denoise), _weights(self.training)
+        target, weights = self.training.target(self.settings.denoise), self.training.weights
         return float(np.average(target, weights=weights * members) - np.average(target, weights=weights))
 
     def limits_kept_by(self, members: Mask) -> bool:
@@ -136,10 +122,6 @@ class Task:
     def kept_by(self, members: Mask) -> bool:
         """Whether these members have the size and keep every limit."""
         return self.size(members) >= self.needed - TOLERANCE * len(members) and self.limits_kept_by(members)
-
-
-def _weights(training: Training) -> Floats:
-    return getattr(training, "weights", np.ones(len(training)))
 
 
 def _asked(covariates: list[str], wanted: tuple[str, ...] | None) -> tuple[str, ...]:

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from statsmodels.duration.survfunc import SurvfuncRight
 
-from mosic_core.effects.censoring import risk_by_horizon
 from mosic_core.effects.fitting import compute_scores
+from mosic_core.effects.outcomes.censoring import risk_by_horizon
 from mosic_core.settings import ScoreSettings
 from tests.support import censored_simulation
 

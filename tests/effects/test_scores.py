@@ -8,7 +8,7 @@ from mosic_core.cohort.build import build_cohort
 from mosic_core.cohort.split import training_rows
 from mosic_core.effects.fitting import compute_scores
 from mosic_core.errors import InputError, LimitsError
-from mosic_core.evidence.estimates import Sample
+from mosic_core.evidence.sample import Sample
 from mosic_core.examples.catalogue import EXAMPLES
 from mosic_core.examples.simulations import paper_simulation
 from mosic_core.experiments.reference import rhc
@@ -74,9 +74,9 @@ def test_a_training_rows_prediction_has_not_seen_its_own_outcome(fitted):
     _, cohort, _ = fitted
     before = compute_scores(cohort, LINEAR)
     own = before.fold == 0
-    # Shuffled within the fold, so that the outcome's mean and spread stay as they were.
-    outcome = cohort.outcome.copy()
-    outcome[own] = outcome[own][::-1]
+    # Swapped within the fold, so that the outcome's mean and spread, and the penalty that all folds share, stay.
+    outcome, extremes = cohort.outcome.copy(), np.flatnonzero(own)[np.argsort(cohort.outcome[own])[[0, -1]]]
+    outcome[extremes] = outcome[extremes[::-1]]
     after = compute_scores(replace(cohort, outcome=outcome), LINEAR)
     assert after.expected[:, own] == pytest.approx(before.expected[:, own], abs=1e-5)
     assert np.abs(after.expected - before.expected)[:, before.fold == 1].max() > 0.01
@@ -113,11 +113,13 @@ def test_a_trial_uses_its_known_allocation_and_doubts_a_wrong_one():
 
 def test_a_patients_rows_stay_together_and_their_errors_are_clustered():
     frame = paper_simulation(300).frame[["x1", "x2", "treatment", "outcome"]].assign(patient=np.arange(300))
-    roles = Roles(treatment="treatment", outcome="outcome", better="higher", patient_id="patient")
+    roles = Roles(treatment="treatment", outcome="outcome", better="higher", patient_id="patient", repeats="keep")
     cohort = build_cohort(read_table(pd.concat([frame] * 4, ignore_index=True)), roles)
     scores = compute_scores(cohort, LINEAR)
     assert (scores.fold.reshape(4, 300) == scores.fold[:300]).all()
-    assert overall(cohort, scores).standard_error == pytest.approx(scores.aiptw[:300].std() / np.sqrt(300), rel=1e-4)
+    assert overall(cohort, scores).standard_error == pytest.approx(
+        scores.aiptw[:300].std(ddof=1) / np.sqrt(300), rel=1e-4
+    )
 
 
 def test_propensities_of_zero_and_one_give_finite_scores_a_warning_and_a_refusal():

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mosic_core.cohort.build import build_cohort
-from mosic_core.evidence.estimates import Sample
+from mosic_core.evidence.sample import Sample
 from mosic_core.reading.reader import read_table
 from mosic_core.settings import Roles, ScoreSettings, SearchSettings
 from mosic_core.study import Study
@@ -51,4 +51,12 @@ def sample_of(scores, patient=None):
     """A sample in which treatment alternates and the effect scores are given."""
     rows = np.arange(len(scores))
     arms = np.array([np.zeros(len(scores)), scores])
-    return Sample(np.ones(len(scores), dtype=bool), rows if patient is None else patient, rows % 2 == 0, arms)
+    return plain_sample(rows % 2 == 0, arms, patient)
+
+
+def plain_sample(treated, arms, patient=None, propensity=None, **more):
+    everyone = np.ones(len(treated), dtype=bool)
+    patient = np.arange(len(treated)) if patient is None else patient
+    chance = np.full(len(treated), treated.mean()) if propensity is None else propensity
+    fields = {"weights": 1.0 * everyone, "supported": everyone, "propensity": chance, "cluster": patient} | more
+    return Sample(everyone, patient, treated, arms, **fields)

@@ -4,12 +4,13 @@ import statsmodels.api as sm
 from scipy.stats import norm
 from statsmodels.stats.contingency_tables import Table2x2
 
-from mosic_core.effects.scores import aiptw_arms
-from mosic_core.evidence.estimates import Estimate, Sample, effects_of
+from mosic_core.effects.aiptw import aiptw_arms
+from mosic_core.evidence.estimates import Estimate
+from mosic_core.evidence.sample import effects_of
 from mosic_core.evidence.subgroup.bootstrap import bootstrap_test
 from mosic_core.evidence.subgroup.risks import Ratio, e_values, number_needed, risks_of
 from mosic_core.report import formats
-from tests.evidence.cohorts import sample_of
+from tests.evidence.cohorts import plain_sample, sample_of
 
 
 def trial(events_treated, treated, events_untreated, untreated):
@@ -18,7 +19,7 @@ def trial(events_treated, treated, events_untreated, untreated):
     outcome = np.concatenate([np.arange(treated) < events_treated, np.arange(untreated) < events_untreated]) * 1.0
     expected = np.array([[outcome[~arm].mean()], [outcome[arm].mean()]])
     everyone = np.ones(len(arm), dtype=bool)
-    return Sample(everyone, np.arange(len(arm)), arm, aiptw_arms(arm, outcome, arm.mean(), expected)), everyone
+    return plain_sample(arm, aiptw_arms(arm, outcome, arm.mean(), expected), is_event=True), everyone
 
 
 def test_risk_ratio_matches_the_two_by_two_table():

@@ -95,7 +95,7 @@ def test_a_held_out_share_is_judged_by_the_binomial_error(flagged, status):
         ("share(do not resuscitate == 1) <= 5%", "backticks"),
         ("share(gcs < 6) between 60% and 40%", "wrong way round"),
         ("sum(cost) <= 2,500", "end of the limit"),
-        ("__import__('os').getcwd()", "share, mean, sum or exclude"),
+        ("__import__('os').getcwd()", "share, mean, sum, risk, excess or exclude"),
         ("exclude(" + "(" * 30 + "gcs < 6" + ")" * 31, "nested"),
         ("exclude(" + "gcs < 6 or " * 100 + "gcs < 6)", "1,000"),
     ],

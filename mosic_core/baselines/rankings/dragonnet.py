@@ -6,7 +6,7 @@ from mosic_core.baselines.interface import Baseline, Candidates, Learning, Selec
 
 
 def fit(learning: Learning, candidates: Candidates, width: int = 50) -> Select:
-    from mosic_core.effects.dragonnet import dragonnet_outcomes
+    from mosic_core.effects.outcomes.dragonnet import dragonnet_outcomes
 
     rows = len(learning)
     design = np.vstack([learning.design, candidates.design])

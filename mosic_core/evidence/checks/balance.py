@@ -40,14 +40,15 @@ class Balance(Frozen):
 
 def balance_of(scores: Scores, rows: Mask) -> Balance | None:
     """Among these rows of the cohort, such as the held-out members. None if they lack an arm."""
-    treated = scores.treated[rows]
+    rows = rows & scores.supported
+    treated, sampling = scores.treated[rows], scores.weights[rows]
     if treated.all() or not treated.any():
         return None
-    weights = 1 / np.where(treated, scores.propensity[rows], 1 - scores.propensity[rows])
+    weights = sampling / np.where(treated, scores.propensity[rows], 1 - scores.propensity[rows])
     features = []
     for index, name in _features(scores.columns):
         values = scores.design[rows, index].astype(float)
-        before, after = (standardised_difference(values, treated, each) for each in (np.ones(len(values)), weights))
+        before, after = (standardised_difference(values, treated, each) for each in (sampling, weights))
         features.append(FeatureBalance(name=name, before=before, after=after))
     propensity = scores.gate_propensity[rows]
     margin = np.minimum(propensity, 1 - propensity)

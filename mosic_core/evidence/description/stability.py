@@ -56,7 +56,7 @@ def stability_of(
     progress: Progress = silent,
 ) -> Stability:
     """`frame` holds the patients to whom each rule is applied."""
-    from mosic_core.search.attempts import find_rule
+    from mosic_core.search.solve import find_rule
 
     done: list[int] = []
 
@@ -64,7 +64,7 @@ def stability_of(
         progress(len(done) / (seeds + resamples), "Searching again with other seeds and resampled patients")
 
     def refit(number: int) -> _Refit | None:
-        settings = run.tuned.but(search_seed=(run.tuned.search_seed + 1 + number) % 2**31)
+        settings = run.tuned.but(subgroup=None, search_seed=(run.tuned.search_seed + 1 + number) % 2**31)
         rng = np.random.default_rng([training.seed, number])
         found = find_rule(training if number < seeds else resampled(training, rng), settings, report)
         done.append(number)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from mosic_core.cohort.design import pooled
 from mosic_core.cohort.model import Cohort
 from mosic_core.common.arrays import Floats, Mask
 from mosic_core.evidence.checks.balance import standardised_difference
@@ -67,6 +68,7 @@ def table_one(
 
 def _levels(column: pd.Series) -> Iterator[tuple[str | None, Floats]]:
     if kind_of(column) == "category":
+        column = pooled(column)
         codes = column.cat.codes.to_numpy()
         for code, label in enumerate(column.cat.categories):
             yield label, (codes == code).astype(float)

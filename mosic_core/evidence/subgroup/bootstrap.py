@@ -3,7 +3,7 @@
 import numpy as np
 
 from mosic_core.common.arrays import Mask
-from mosic_core.evidence.estimates import Sample
+from mosic_core.evidence.sample import Sample
 from mosic_core.settings import Frozen
 
 DRAWS = 10_000
@@ -21,12 +21,14 @@ def bootstrap_test(sample: Sample, members: Mask, min_size: float, sign: int, se
     effect = sample.effect(members)
     if effect is None:
         return None
-    scores = sample.arms[1] - sample.arms[0]
-    totals, rows = np.bincount(sample.patient, scores - scores.mean()), np.bincount(sample.patient)
+    counted = sample.counted(sample.everyone)
+    everyone = np.average(sample.scores, weights=counted)
+    totals, rows = (np.bincount(sample.patient, counted * each) for each in (sample.scores - everyone, 1))
+    totals, rows = totals[rows > 0], rows[rows > 0]
     wanted = max(round(min_size * len(rows)), 1)
     size = min(wanted, _MOST_PER_DRAW)
     rng = np.random.default_rng([seed, 7])
     batches = (rng.integers(len(rows), size=(DRAWS // _BATCHES, size)) for _ in range(_BATCHES))
     null = np.concatenate([totals[drawn].sum(axis=1) / rows[drawn].sum(axis=1) for drawn in batches])
-    as_good = np.sum(sign * null * np.sqrt(size / wanted) >= sign * (effect.value - scores.mean()))
+    as_good = np.sum(sign * null * np.sqrt(size / wanted) >= sign * (effect.value - everyone))
     return BootstrapTest(p_value=(1 + as_good) / (1 + DRAWS), draws=DRAWS)

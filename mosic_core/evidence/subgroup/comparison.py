@@ -3,7 +3,8 @@
 from mosic_core.cohort.model import Cohort
 from mosic_core.common.arrays import Mask
 from mosic_core.evidence.description.table_one import TableOne, table_one
-from mosic_core.evidence.estimates import Estimate, Sample
+from mosic_core.evidence.estimates import Estimate
+from mosic_core.evidence.sample import Sample
 from mosic_core.settings import Frozen
 
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from mosic_core.cohort.model import Cohort
 from mosic_core.common.arrays import Mask
-from mosic_core.evidence.estimates import Estimate, Sample, Verdict, verdict_of
+from mosic_core.evidence.estimates import Estimate, Verdict, verdict_of
 from mosic_core.evidence.run import Run
+from mosic_core.evidence.sample import Sample
 from mosic_core.evidence.subgroup.simultaneous import Critical, critical_values
 from mosic_core.reading.table import kind_of
 from mosic_core.rule.rule import Rule
@@ -92,8 +93,8 @@ class Looks:
                 self._critical = len(subgroups), critical_values(self._holdout, subgroups, self._cohort.sign)
             critical = self._critical[1]
         plain = run.holdout.effects
-        effect = plain.subgroup and plain.subgroup.reaching(critical.effect)
-        versus_rest = plain.versus_rest and plain.versus_rest.reaching(critical.versus_rest)
+        effect = plain.subgroup and self._widened(plain.subgroup, run, critical.effect)
+        versus_rest = plain.versus_rest and self._widened(plain.versus_rest, run, critical.versus_rest, effects=2)
         return Adjusted(
             looks=len(subgroups),
             looks_elsewhere=self.elsewhere,
@@ -111,11 +112,18 @@ class Looks:
             CurvePoint(
                 min_size=run.settings.min_size,
                 size=run.holdout.size,
-                effect=run.holdout.effects.subgroup.reaching(critical),
+                effect=self._widened(run.holdout.effects.subgroup, run, critical),
                 training_effect=run.train.effects.subgroup.estimate if run.train.effects.subgroup else None,
             )
             for run in runs
             if run.holdout.effects.subgroup
+        )
+
+    def _widened(self, plain: Estimate, run: Run, critical: float, effects: int = 1) -> Estimate:
+        sample = self._holdout
+        influence = sample.alone.effect(self._inside(run.rule)) if sample.is_clustered else None
+        return plain.reaching(
+            critical, influence.degrees if influence else np.inf, effects if sample.is_event else np.inf
         )
 
     def _inside(self, rule: Rule) -> Mask:

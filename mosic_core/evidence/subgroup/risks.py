@@ -3,7 +3,8 @@
 import math
 
 from mosic_core.common.arrays import Mask
-from mosic_core.evidence.estimates import Estimate, Influence, Sample
+from mosic_core.evidence.estimates import Z_95, Estimate, Influence
+from mosic_core.evidence.sample import Sample
 from mosic_core.settings import Frozen
 
 
@@ -55,26 +56,35 @@ def group_risks(sample: Sample, members: Mask, binary: bool, sign: int) -> Group
 
 
 def risks_of(sample: Sample, members: Mask, binary: bool, sign: int) -> Risks | None:
-    untreated, treated = (sample.mean(arm, members) for arm in sample.arms)
-    if untreated is None or treated is None:
+    if (outcomes := sample.outcomes(members)) is None:
         return None
+    untreated, treated = outcomes
     risks = Risks(treated=treated.interval(), untreated=untreated.interval())
     if not binary:
         return risks
     ratio = risk_ratio(treated, untreated)
-    needed = number_needed((treated - untreated).interval(), sign)
+    needed = number_needed(treated.against(untreated).interval(), sign)
     return risks.but(ratio=ratio, number_needed=needed, e_values=ratio and e_values(ratio))
 
 
 def risk_ratio(treated: Influence, untreated: Influence) -> Ratio | None:
-    """By the delta method on the log scale."""
+    """By the delta method on the log scale; with few events, widened as the difference's interval is."""
     if min(treated.value, untreated.value) <= 0:
         return None
-    logs = [Influence(math.log(risk.value), risk.errors / risk.value) for risk in (treated, untreated)]
+    logs = [Influence(math.log(risk.value), risk.errors / risk.value, risk.degrees) for risk in (treated, untreated)]
     log = (logs[0] - logs[1]).interval()
+    if any(each.is_sparse for each in (*treated.risks, *untreated.risks)):
+        (top_down, top_up), (bottom_down, bottom_up) = map(_log_reaches, (treated, untreated))
+        down, up = math.hypot(top_down, bottom_up), math.hypot(top_up, bottom_down)
+        log = log.but(low=min(log.low, log.estimate - down), high=max(log.high, log.estimate + up))
     if max(-log.low, log.high) > math.log(1e100):  # a risk that is zero but for rounding
         return None
     return Ratio(estimate=math.exp(log.estimate), low=math.exp(log.low), high=math.exp(log.high))
+
+
+def _log_reaches(risk: Influence) -> tuple[float, float]:
+    low, high = risk.risks[0].wilson(Z_95)
+    return math.log(risk.value / max(low, 1e-300)), math.log(high / risk.value)
 
 
 def number_needed(effect: Estimate, sign: int) -> NumberNeeded:

@@ -1,6 +1,6 @@
-"""Intervals that hold for many subgroups at once, by a Gaussian multiplier bootstrap over patients.
+"""Intervals that hold for many subgroups at once, by a Gaussian multiplier bootstrap over clusters.
 
-Multiplying each patient's influence by a standard normal and summing gives a normal vector whose covariance is the
+Multiplying each cluster's influence by a standard normal and summing gives a normal vector whose covariance is the
 influences' Gram matrix. Drawing from that directly is the same bootstrap, at a cost that does not grow with the rows.
 """
 
@@ -11,7 +11,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from mosic_core.common.arrays import Floats, Ints, Mask
-from mosic_core.evidence.estimates import Z_95, Sample
+from mosic_core.evidence.estimates import Z_95
+from mosic_core.evidence.sample import Sample
 
 _DRAWS = 20_000
 _BLOCK_CELLS = 2_000_000  # subgroups × patients held in memory at a time
@@ -28,20 +29,22 @@ class Critical:
 
 def critical_values(sample: Sample, subgroups: Sequence[Mask], sign: int) -> Critical:
     """Each subgroup is a mask over the sample's own rows. One too small to estimate was no test, and costs nothing."""
-    sample = Sample(np.ones(len(sample.patient), dtype=bool), sample.patient, sample.treated, sample.arms)
+    sample = sample.alone
     # Sorted, so that the draws do not depend on the order in which the rules were tried.
     distinct = {np.packbits(inside).tobytes(): inside for inside in subgroups}
     usable = [inside for _, inside in sorted(distinct.items()) if sample.enough(inside)]
     if not usable:
         return Critical(Z_95, Z_95, any_benefit=False)
-    scores = sample.arms[1] - sample.arms[0]
-    means = np.array([(scores[inside].mean(), scores[~inside].sum() / max((~inside).sum(), 1)) for inside in usable])
-    counts = np.array([(inside.sum(), max((~inside).sum(), 1)) for inside in usable])
+    scores, counted = sample.scores, sample.counted(sample.everyone)
+    counts = np.array([(counted @ inside, max(counted @ ~inside, 1e-12)) for inside in usable])
+    means = np.array([((counted * scores) @ inside, (counted * scores) @ ~inside) for inside in usable]) / counts
     effect, contrast = np.zeros((2, len(usable), len(usable)))
-    for rows, starts in _patient_blocks(sample.patient, max(_BLOCK_CELLS // len(usable), 1)):
+    for rows, starts in _cluster_blocks(sample.cluster, max(_BLOCK_CELLS // len(usable), 1)):
         block = np.array([inside[rows] for inside in usable])
-        own = np.add.reduceat(block * (scores[rows] - means[:, :1]), starts, axis=1) / counts[:, :1]
-        rest = np.add.reduceat(~block * (scores[rows] - means[:, 1:]), starts, axis=1) / counts[:, 1:]
+        own, rest = (
+            np.add.reduceat(side * counted[rows] * (scores[rows] - means[:, [at]]), starts, axis=1) / counts[:, [at]]
+            for at, side in enumerate((block, ~block))
+        )
         effect += own @ own.T
         contrast += (own - rest) @ (own - rest).T
     has_rest = np.array([sample.enough(~inside) for inside in usable])
@@ -67,10 +70,10 @@ def largest_deviation(covariance: Floats) -> float:
     return float(np.clip(np.quantile(largest, 0.95), Z_95, ndtri((1 + 0.95 ** (1 / len(root))) / 2)))
 
 
-def _patient_blocks(patient: Ints, most: int) -> Iterator[tuple[Ints, Ints]]:
-    """The rows of so many patients at a time, and where in them each patient begins."""
-    order = np.argsort(patient, kind="stable")
-    edges = np.concatenate([[0], np.cumsum(np.bincount(patient))])
+def _cluster_blocks(cluster: Ints, most: int) -> Iterator[tuple[Ints, Ints]]:
+    """The rows of so many clusters at a time, and where in them each begins."""
+    order = np.argsort(cluster, kind="stable")
+    edges = np.concatenate([[0], np.cumsum(np.bincount(cluster))])
     for first in range(0, len(edges) - 1, most):
         block = edges[first : first + most + 1]
         yield order[block[0] : block[-1]], block[:-1] - block[0]

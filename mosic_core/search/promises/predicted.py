@@ -12,7 +12,7 @@ from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.common.progress import Progress
 from mosic_core.common.threads import parallel_map
 from mosic_core.effects.folds import Folds
-from mosic_core.effects.outcome import blend_weights
+from mosic_core.effects.outcomes.models import blend_weights
 from mosic_core.effects.regressors import fit_boosting, fit_ridge, predict
 from mosic_core.limits.limit import Measure
 from mosic_core.search.problem import Problem

@@ -1,0 +1,1 @@
+"""What would have happened in each arm."""

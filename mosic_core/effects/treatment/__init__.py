@@ -1,0 +1,1 @@
+"""Who was treated: the propensity, the sites, and where one arm is absent."""
