@@ -5,7 +5,7 @@ import pytest
 
 from tests.icu.raw import Eicu, by_stay, counted
 
-NAMELESS, SHARED_CODE, NAMED_OTHER, BRAND, UNIT_CODE, CANCELLED, NO_STOP = range(1, 8)
+NAMELESS, SHARED_CODE, NAMED_OTHER, BRAND, UNIT_CODE, CANCELLED, NO_STOP, TWICE = range(1, 9)
 NEVER_ENDED, ENDED, INTUBATED, MUTE, NO_UNIT, PER_MINUTE, APACHE = range(10, 17)
 BY_CULTURE, BY_ADMISSION, ANTIBIOTIC_ONLY, SIRS, NO_ORDERS, NO_VENTILATION = range(20, 26)
 OLD, AGAIN, TRANSFERRED, STEP_DOWN, UNKNOWN_FATE, HISTORY = range(30, 36)
@@ -19,6 +19,8 @@ def drugs(raw):
     raw.steroid(raw.septic(UNIT_CODE), 8, name="SoluMedrol", dose="125 3", frequency="Once")
     raw.steroid(raw.septic(CANCELLED), 8, drugordercancelled="Yes")
     raw.steroid(raw.septic(NO_STOP), 8, stop=0)
+    for stay in (raw.septic(TWICE), TWICE):
+        raw.steroid(stay, 8, name="NA", dose="100 mg", per_day=1, drughiclseqno=2866)
 
 
 def bedside(raw):
@@ -90,6 +92,11 @@ def test_a_nameless_order_is_known_by_its_code_unless_other_drugs_share_it(built
 
 def test_brands_unit_codes_and_a_stop_of_0_are_read_and_a_cancelled_order_is_not(default):
     assert list(default.steroid[[BRAND, UNIT_CODE, NO_STOP, CANCELLED]]) == [1, 1, 1, 0]
+
+
+def test_an_order_entered_twice_counts_once(built, default):
+    assert default.steroid[TWICE] == 0
+    assert counted(built, "less than its daily dose") == 1
 
 
 def test_ventilation_that_ends_at_0_goes_on_until_another_sign_or_discharge(default):

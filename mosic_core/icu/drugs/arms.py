@@ -86,7 +86,8 @@ def _add_orders(work: Extraction, stays: dict[int, _Exposure], tally: Counter[tu
     opens, closes = treatment.window
     orders = work.db.rows(
         """
-        SELECT stay_id, hour, stop, name, drug, dose, frequency, cancelled, as_needed, hour <= last_record
+        SELECT DISTINCT  -- an order entered twice is one order
+            stay_id, hour, stop, name, drug, dose, frequency, cancelled, as_needed, hour <= last_record
         FROM known_orders LEFT JOIN (
             SELECT stay_id, max(hour) AS last_record FROM administrations WHERE is_full_record GROUP BY ALL
         ) USING (stay_id)

@@ -78,7 +78,6 @@ def _check_hospitals(work: Extraction) -> None:
     for what, rows, effect in (
         ("medication orders", "orders", "their treatments are not seen"),
         ("laboratory values", "events WHERE concept IN ('creatinine', 'platelets')", "their SOFA is too low"),
-        ("ventilation", "ventilation", "their ventilation-free days are missing"),
     ):
         silent = work.db.count(f"""(
             SELECT hospital FROM stays GROUP BY ALL HAVING NOT bool_or(stay_id IN (SELECT stay_id FROM {rows})))""")

@@ -22,7 +22,7 @@ _TYPED = {
     "id": "try_cast({} AS BIGINT)",
     "number": "try_cast({} AS DOUBLE)",
     "time": "try_cast({} AS TIMESTAMP)",
-    "text": "nullif({}::VARCHAR, '')",
+    "text": "CASE WHEN {0}::VARCHAR NOT IN ('', 'NA', 'NULL', 'nan') THEN {0}::VARCHAR END",
 }
 
 

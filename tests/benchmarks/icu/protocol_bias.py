@@ -1,4 +1,4 @@
-"""the effect on death by day 7 that each protocol shows in simulated raw tables, where treatment changes nobody's risk"""
+"""the effect on death that each protocol shows in simulated raw tables, where treatment changes nobody's risk"""
 
 import tempfile
 from pathlib import Path
