@@ -26,6 +26,6 @@ def costs_of(study: Study, run: Run, progress: Progress = silent) -> dict[str, C
     for text in run.settings.limits:
         price, change = prices[text.strip()], None
         if price.binding and has_rule(study, without := swapped(run.tuned, text, None), progress):
-            change = study.compare(study._look(without), run).difference
+            change = study.compare(study.look(without), run).difference
         costs[text] = Cost(price, change)
     return costs

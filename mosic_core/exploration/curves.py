@@ -31,13 +31,13 @@ def size_family(settings: SearchSettings) -> SearchSettings:
 
 def effect_by_size(study: Study, run: Run, progress: Progress = silent) -> tuple[CurvePoint, ...]:
     """Unlike `Study.band` it leaves the run itself out, so it stays as it is while c moves."""
-    runs = study.curve(run.model_copy(update={"tuned": size_family(run.tuned)}), progress=progress)
+    runs = study.curve(run, progress=progress)
     return study.looks.band(runs)
 
 
 def effect_by_bound(study: Study, run: Run, text: str, progress: Progress = silent) -> tuple[BoundPoint, ...]:
     """From tight, through the present bound, to one that no longer binds. Nothing for an exclusion."""
-    dial = dial_of(text, study.cohort.frame)
+    dial = dial_of(text, study.cohort)
     if dial is None:
         return ()
     price = next(each for each in study.prices(run, portion(progress, 0, 0.1)) if each.text == text.strip())
@@ -53,7 +53,7 @@ def effect_by_bound(study: Study, run: Run, text: str, progress: Progress = sile
         return found
 
     found = parallel_map(finds, tried.values())
-    runs = {each: study._look(settings) for (each, settings), works in zip(tried.items(), found, strict=True) if works}
+    runs = {each: study.look(settings) for (each, settings), works in zip(tried.items(), found, strict=True) if works}
     runs = {each: other for each, other in runs.items() if other.holdout.effects.subgroup}
     effects = {each: point.effect for each, point in zip(runs, study.looks.band(list(runs.values())), strict=True)}
     points = (BoundPoint(dial.position(each), each, effects.get(each)) for each in tried)

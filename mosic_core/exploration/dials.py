@@ -8,10 +8,11 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
+from mosic_core.cohort.model import Cohort
 from mosic_core.common.arrays import Floats
+from mosic_core.limits.binding import limit_on
 from mosic_core.limits.conditions import truth
 from mosic_core.limits.limit import Limit, measure
-from mosic_core.limits.parser import parse_limit
 from mosic_core.reading.values.meanings import number_label
 
 _STOPS = 50  # at most, for an average or a total
@@ -55,9 +56,10 @@ def stem_of(text: str) -> str:
     return f"{parts['stem']} {parts['relation']}" if parts else text.strip()
 
 
-def dial_of(text: str, frame: pd.DataFrame) -> Dial | None:
+def dial_of(text: str, cohort: Cohort) -> Dial | None:
     """None for an exclusion. The stops depend on the cohort and not on the bound, so they stay put while it moves."""
-    limit = parse_limit(text)
+    frame = cohort.frame
+    limit = limit_on(text, frame, cohort.glossary)
     percent = not isinstance(limit.subject, str)
     if not (bounds := _bounds_of(text, percent)):
         return None

@@ -4,8 +4,7 @@ import time
 from bisect import bisect_left
 from collections.abc import Iterator
 
-import pandas as pd
-
+from mosic_core.cohort.model import Cohort
 from mosic_core.common.progress import Progress, silent
 from mosic_core.common.threads import one_core
 from mosic_core.errors import LimitsError, Remedy
@@ -33,9 +32,9 @@ def has_rule(study: Study, settings: SearchSettings, progress: Progress = silent
     return True
 
 
-def neighbours(settings: SearchSettings, frame: pd.DataFrame, randomised: bool = False) -> Iterator[SearchSettings]:
+def neighbours(settings: SearchSettings, cohort: Cohort, randomised: bool = False) -> Iterator[SearchSettings]:
     """What one move of one control gives, the likeliest first."""
-    dials = {text: dial for text in settings.limits if (dial := dial_of(text, frame))}
+    dials = {text: dial for text in settings.limits if (dial := dial_of(text, cohort))}
     for step in _STEPS:
         if 5 <= (percent := round(100 * settings.min_size) + step) <= 95:
             yield settings.but(min_size=percent / 100)
@@ -54,7 +53,7 @@ def search_ahead(study: Study, settings: SearchSettings, progress: Progress = si
         return
     started = time.thread_time()
     with one_core():
-        for near in neighbours(settings, study.cohort.frame, study.scores.settings.randomised):
+        for near in neighbours(settings, study.cohort, study.scores.settings.randomised):
             progress(0, "Searching ahead")
             has_rule(study, near, progress)
             if time.thread_time() - started > _IDLE_SECONDS:
@@ -73,7 +72,7 @@ def looser_limits(study: Study, settings: SearchSettings, progress: Progress = s
 
 def nearest_bound(study: Study, settings: SearchSettings, text: str, progress: Progress = silent) -> str | None:
     """The limit, loosened by bisection until a rule is just found. None if no bound of this limit is enough."""
-    dial = dial_of(text, study.cohort.frame)
+    dial = dial_of(text, study.cohort)
     looser = _looser(dial) if dial else []
 
     def works(other: str) -> bool:

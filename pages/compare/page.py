@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from mosic_core.evidence.run import Run
+from mosic_core.report import answers
 from mosic_core.study import Study
 from pages.compare.pairs import change_card, pair_of, side_by_side
 from pages.compare.peers import other_methods
@@ -42,6 +43,9 @@ def main() -> None:
     begin("What does safety cost?")
     if not (current := study_and_run()):
         return
+    findings, question = current[0].glance(current[1]), current[0].question
+    if findings.concluded(question).doubt:
+        show.statement(answers.headline(findings, question))
     first = (
         {"Your rule and the learned one": own_and_learned}
         if current[1].settings.subgroup

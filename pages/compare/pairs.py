@@ -8,7 +8,7 @@ import streamlit as st
 
 from mosic_core.common.progress import Progress, portion
 from mosic_core.evidence.overview import Question
-from mosic_core.evidence.run import Run, held_out_checks
+from mosic_core.evidence.run import Run
 from mosic_core.evidence.subgroup.comparison import Comparison
 from mosic_core.evidence.subgroup.looks import CurvePoint
 from mosic_core.exploration.curves import effect_by_size
@@ -72,10 +72,10 @@ def side_by_side(
             beside()
     with right:
         _movers(study, pair.change)
-    if (fold := st.expander("What decides membership (SHAP)", key=f"{slot}_shap", on_change="rerun")).open:
+    if fold := show.fold("What decides membership (SHAP)"):
         with fold:
             _shap(study, pair, names, slot)
-    if (fold := st.expander("Effect versus size, for both", key=f"{slot}_sizes", on_change="rerun")).open:
+    if fold := show.fold("Effect versus size, for both"):
         with fold:
             _sizes(study, pair, names, slot)
 
@@ -88,7 +88,7 @@ def _figures(study: Study, run: Run, pair: Pair) -> list[tuple[str, str, str]]:
         name = "Effect (points)" if question.binary else "Effect"
         cells.append((name, formats.amount(effect.estimate, question), f"({formats.span(effect, question)})"))
     limits = tuple(dict.fromkeys(text for each in pair.runs for text in each.settings.limits))
-    for check in held_out_checks(study.cohort, study.holdout, study.members(run), limits):
+    for check in study.check_limits(limits, study.members(run), held_out=True):
         value = formats.limit_value(check, check.value)
         cells.append((limit_in_words(check.text, question.glossary), value, views.MARKS[check.status]))
     return cells

@@ -49,7 +49,7 @@ def _by_bound(study: Study, run: Run, limits: list[str]) -> None:
     show.section("What would another bound give?", "bounds")
     text = st.selectbox("Limit to vary", limits, format_func=in_words) if len(limits) > 1 else limits[0]
     points = result_of("bounds", (run.settings, text), partial(effect_by_bound, study, run, text))
-    if points and (dial := dial_of(text, study.cohort.frame)):
+    if points and (dial := dial_of(text, study.cohort)):
         what = "Width of the band" if len(dial.bounds) == 2 else "Bound"
         axis = f"{what}{' (%)' * dial.percent}, now: {in_words(text)}"
         show.figure(
@@ -59,7 +59,7 @@ def _by_bound(study: Study, run: Run, limits: list[str]) -> None:
 
 def _expected(study: Study, run: Run, lifted: list[str]) -> None:
     """The exported files give another figure for the price, and this says why."""
-    if not (fold := st.expander("The price that the search expected", key="expected", on_change="rerun")).open:
+    if not (fold := show.fold("The price that the search expected")):
         return
     with fold:
         prices = result_of("prices", run.settings, partial(study.prices, run), patience=1)

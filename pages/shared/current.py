@@ -4,7 +4,7 @@ from functools import partial
 
 from mosic_core.cohort.model import Cohort
 from mosic_core.common.progress import Progress
-from mosic_core.evidence.findings import Findings
+from mosic_core.errors import InputError
 from mosic_core.evidence.overview import Question
 from mosic_core.evidence.run import Run
 from mosic_core.reading.glossary import Glossary
@@ -17,7 +17,7 @@ from pages.shared.navigation import link
 from pages.shared.waiting import result_of
 from pages.shared.workspace import workspace
 
-_LASTING = ("study", "whole cohort", "curve")  # the slots of work that may outlast a change of settings
+_LASTING = ("study", "curve")  # the slots of work that may outlast a change of settings
 _PATIENCE = 1.0  # seconds for which the last page stays as it is, so that a quick search takes one drawing and not two
 
 
@@ -34,7 +34,11 @@ def confirmed_cohort() -> Cohort | None:
 
 def current_study() -> Study | None:
     mine = workspace()
-    mine.study = result_of("study", mine.confirmed, mine.confirmed.work) if mine.confirmed else None
+    try:
+        mine.study = result_of("study", *mine.scoring_work()) if mine.confirmed else None
+    except InputError as error:  # limits that contradict each other, which the page must still let the user mend
+        show.problem(str(error))
+        mine.study = None
     return mine.study
 
 
@@ -46,11 +50,6 @@ def current_run(study: Study) -> Run | None:
     if run and not (mine.shown and mine.shown.settings == run.settings):
         mine.before, mine.shown = mine.shown, run
     return run
-
-
-def findings_of(study: Study, run: Run) -> Findings:
-    """As they stand. The evidence from the whole cohort is asked for, and joins them when it is ready."""
-    return study.findings(run)
 
 
 def study_and_run() -> tuple[Study, Run] | None:
@@ -81,5 +80,5 @@ def describe(settings: SearchSettings, glossary: Glossary | None = None) -> str:
 
 def _run_with_evidence(study: Study, settings: SearchSettings, progress: Progress) -> Run:
     run = study.run(settings, progress)
-    study.findings(run)  # here, where a large cohort's can be watched and cancelled
+    study.glance(run)  # here, where a large cohort's can be watched and cancelled
     return run

@@ -38,6 +38,12 @@ def section(title: str, help_key: str | None = None) -> None:
     st.header(title, help=HELP[help_key] if help_key else None, anchor=False)
 
 
+def fold(title: str) -> DeltaGenerator | None:
+    """A part that is folded away, and is worked out only once it has been opened. None while it is shut."""
+    place = st.expander(title, key=title, on_change="rerun")
+    return place if place.open else None
+
+
 def text(words: str, style: str = "") -> None:
     st.html(f'<div class="{style}">{escape(words)}</div>')
 
@@ -88,9 +94,12 @@ def _without_flags(message: str) -> str:
     return re.sub(r" \(--[a-z][^()]*\)", "", message)
 
 
-def changed(moves: str, questions: Iterable[str]) -> None:
-    rest = escape("".join(f" · {each}" for each in questions))
-    st.html(f'<div class="caption changed" role="status" title="{rest[3:]}"><b>{escape(moves)}</b>{rest}</div>')
+def caption(tag: str, title: str, details: Iterable[str] = ()) -> None:
+    """One line above a figure. Details that do not fit are shown on hovering."""
+    rest = escape("".join(f" · {each}" for each in details))
+    label = f'<span class="tag">{escape(tag)}</span>' if tag else ""
+    whole = f'{label}{escape(title)}<span class="aside">{rest}</span>'
+    st.html(f'<div class="caption" role="status" title="{rest[3:]}">{whole}</div>')
 
 
 def key_figures(cells: Iterable[tuple[str, str, str]]) -> None:

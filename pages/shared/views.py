@@ -16,7 +16,8 @@ from mosic_core.evidence.run import Run
 from mosic_core.evidence.subgroup.leaves import LeafEvidence
 from mosic_core.exploration.costs import Cost
 from mosic_core.reading.glossary import Glossary
-from mosic_core.report import formats, tables, wording
+from mosic_core.reading.table import Note
+from mosic_core.report import answers, formats, tables, wording
 from mosic_core.report.names import name_in_words
 from mosic_core.rule.criteria import Tree
 from mosic_core.rule.drawing.dot import rule_dot
@@ -30,7 +31,7 @@ _MOST_ALARMS = 3
 
 def alarms(cohort: Cohort) -> list[tuple[str, tuple[str, ...]]]:
     """Each alarm with the columns that it is about. Many become one, which is read where a wall of them is not."""
-    each = [(note.text, (note.column,)) for note in cohort.notes if note.level == "alarm" and note.column]
+    each = [(note.text, (note.column,)) for note in cohort.notes if _is_alarm(note) and note.column]
     if len(each) <= _MOST_ALARMS:
         return list(each)
     names = tuple(dict.fromkeys(name for _, (name,) in each))
@@ -42,8 +43,13 @@ def alarms(cohort: Cohort) -> list[tuple[str, tuple[str, ...]]]:
     return [(text, names)]
 
 
+def _is_alarm(note: Note) -> bool:
+    """One about a limit is shown with its remedy, on the Subgroup page."""
+    return note.level == "alarm" and note.kind != "complication"
+
+
 def headline(findings: Findings, question: Question) -> None:
-    said = wording.answer(findings.run.holdout, question, findings.adjusted)
+    said = answers.headline(findings, question)
     show.card(said.tone, said.detail, said.title, note=wording.CAVEAT)
 
 

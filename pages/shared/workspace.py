@@ -1,17 +1,19 @@
 """All that one user has open. It lives in the server's memory, and nowhere else."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from mosic_core.cohort.guards.usable_limits import usable_limit
+from mosic_core.cohort.guards.usable_limits import under_limits, usable_limit
 from mosic_core.cohort.model import Cohort
 from mosic_core.common.progress import Progress
 from mosic_core.errors import InputError
 from mosic_core.evidence.run import Run
+from mosic_core.exploration.dials import stem_of
 from mosic_core.limits.conditions import tests_in
 from mosic_core.limits.parser import parse_condition
 from mosic_core.outputs.archive import SavedStudy
@@ -47,7 +49,6 @@ class Confirmed:
     cohort: Cohort
     scoring: ScoreSettings
     example: str | None
-    work: Callable[[Progress], Study]
 
 
 class Workspace:
@@ -115,14 +116,8 @@ class Workspace:
 
     def confirm(self, table: Table, cohort: Cohort, scoring: ScoreSettings, saved: SavedStudy | None = None) -> None:
         """Start on the scores at once, so that they are under way whichever page is opened next."""
-        start = partial(saved.resume, table) if saved else partial(Study, cohort, scoring)
-        example = self.draft.example if self.draft else None
-        self.confirmed = Confirmed(table, cohort, scoring, example, partial(self._study, cohort, start))
-        self.study = self.shown = self.before = None
+        self.confirmed = Confirmed(table, cohort, scoring, self.draft.example if self.draft else None)
         self._limits = {}
-        self._memo.pop("curve", None)
-        self.jobs.keep_only()
-        self.jobs.ensure("study", self.confirmed, self.confirmed.work)
         kept = tuple(text for text in self.search.limits if _suits(text, cohort))
         self.notices += [
             ("warning", f"The limit “{text}” does not suit this cohort, and was removed.")
@@ -135,6 +130,31 @@ class Workspace:
             self.notices.append(("warning", f"Your own subgroup, “{own}”, does not suit this cohort, and was removed."))
             own = None
         self.set_search(limits=kept, rule_columns=asked or None, subgroup=own)
+        with suppress(InputError):  # the pages report it
+            self.jobs.ensure("study", *self.scoring_work(saved))
+
+    def analysed(self) -> Cohort:
+        """The confirmed cohort, less any covariate that a limit shows to follow treatment."""
+        assert self.confirmed is not None
+        cohort, texts = self.confirmed.cohort, tuple(self.limits())
+        under = partial(under_limits, cohort, texts)
+        untouched = self.remember("untouched", (cohort, *map(stem_of, texts)), lambda: under() is cohort)
+        return cohort if untouched else self.remember("analysed", (cohort, *texts), under)
+
+    def scoring_work(self, saved: SavedStudy | None = None) -> tuple[Hashable, Callable[[Progress], Study]]:
+        """The key and the work of the job that makes the study. When they change, all that rested on it goes."""
+        confirmed, cohort = self.confirmed, self.analysed()
+        assert confirmed is not None
+
+        def begin() -> Callable[[Progress], Study]:
+            self.study = self.shown = self.before = None
+            self._memo.pop("curve", None)
+            self.jobs.keep_only()
+            start = partial(saved.resume, confirmed.table) if saved else partial(Study, cohort, confirmed.scoring)
+            return partial(self._study, cohort, start)
+
+        key = confirmed, cohort.covariates
+        return key, self.remember("scoring", key, begin)
 
     def _study(self, cohort: Cohort, start: Callable[[Progress, Study | None], Study], progress: Progress) -> Study:
         previous = self._studies.get(cohort.name) or next(reversed(self._studies.values()), None)

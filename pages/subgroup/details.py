@@ -1,6 +1,7 @@
 """What lies one click below the Subgroup page's screen. Only the open tab is drawn."""
 
 import streamlit as st
+from mosic_core.limits.binding import bound
 
 from mosic_core.errors import InputError
 from mosic_core.evidence.description.table_one import table_one
@@ -41,7 +42,7 @@ def _words(study: Study, run: Run) -> None:
         show.aside(f"{gated:,} of {len(study.cohort):,} patients meet the criteria but fail the overlap gate.")
     if run.settings.tune:
         show.aside(f"Tuned to: {describe(run.tuned, study.question.glossary)}.")
-    show.warnings(dict.fromkeys([*run.warnings, *study.scores.warnings]))
+    show.warnings(run.warnings)
 
 
 def _edit(study: Study, run: Run) -> None:
@@ -53,7 +54,7 @@ def _edit(study: Study, run: Run) -> None:
         if not st.form_submit_button("Judge this subgroup") or not typed.strip():
             return
     try:
-        check_condition(parse_condition(typed), study.cohort.frame)
+        check_condition(bound(parse_condition(typed), study.cohort.frame, study.cohort.glossary), study.cohort.frame)
     except InputError as error:
         show.problem(str(error))
     else:

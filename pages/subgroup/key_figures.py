@@ -19,7 +19,7 @@ def key_figures(findings: Findings, question: Question) -> list[Cell]:
         levels = f"{_level(risks.untreated, question)} → {_level(risks.treated, question)}"
         cells.append(("Untreated → treated", levels, "in 100" if question.binary else "on average"))
         if risks.number_needed:
-            cells.append(_number_needed(risks.number_needed))
+            cells.append(_number_needed(risks.number_needed, findings))
     if held_out.limits:
         cells.append(_limits(held_out.limits))
     return [*cells, ("Rules looked at", f"{findings.adjusted.looks:,}", "and allowed for")]
@@ -32,9 +32,12 @@ def _level(outcome: Estimate, question: Question) -> str:
     return f"{risk:.0f}" if risk >= 10 else f"{risk:.1f}"
 
 
-def _number_needed(needed: NumberNeeded) -> Cell:
-    """No number while the interval runs from harm to benefit, since a bare one would be quoted."""
-    if not (needed.estimate and needed.worst and needed.best and needed.worst * needed.best > 0):
+def _number_needed(needed: NumberNeeded, findings: Findings) -> Cell:
+    """No number unless an effect is shown, since a bare one would be quoted."""
+    if findings.conclusion and findings.conclusion.doubt:
+        return "Number needed to treat", "–", "no verdict"
+    effect = findings.adjusted.effect
+    if not (needed.estimate and needed.worst and needed.best and effect and (effect.favours(1) or effect.favours(-1))):
         return "Number needed to treat", "–", "too uncertain"
     count, *ends = (math.ceil(round(abs(each), 6)) for each in (needed.estimate, needed.worst, needed.best))
     name = "Number needed to treat" if needed.estimate > 0 else "Number needed to harm"

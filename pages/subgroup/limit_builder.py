@@ -17,6 +17,7 @@ from mosic_core.reading.table import kind_of
 from mosic_core.reading.values.meanings import number_label
 from mosic_core.report.formats import limit_value, number
 from mosic_core.rule.limit_words import limit_in_words
+from mosic_core.study import Study
 from pages.shared import show, views
 from pages.shared.workspace import workspace
 
@@ -60,9 +61,16 @@ def new_limit(cohort: Cohort, add: Callable[[str], None]) -> None:
     st.button("Add this limit", type="primary", disabled=text is None, on_click=add, args=(text,), key="add")
 
 
-def cohort_value(text: str, cohort: Cohort) -> str:
+def cohort_value(text: str, cohort: Cohort, study: Study | None = None) -> str:
+    """A risk under treatment takes models of its own, so it is given only by a `study` that has searched with it."""
     limit = usable_limit(text, cohort)
-    checked = check(measure(limit, cohort.frame), np.ones(len(cohort), dtype=bool), cohort.patient)
+    if not limit.is_under_treatment:
+        laid = measure(limit, cohort.frame, weights=cohort.weights)
+        checked = check(laid, np.ones(len(cohort), dtype=bool), cohort.patient)
+    elif study:
+        (checked,) = study.check_limits([text], None, held_out=False)
+    else:
+        return "Estimated by the search"
     unknown = f" ({checked.missing:,} unknown)" if checked.missing else ""
     return f"Cohort {limit_value(checked, checked.value)}{unknown}"
 

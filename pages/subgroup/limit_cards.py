@@ -53,7 +53,7 @@ def _card(number: int, text: str, is_on: bool, cohort: Cohort) -> None:
         switch = tied(f"switch {key}", is_on, partial(mine.replace_limit, text, text))
         st.toggle(sentence, width="stretch", wrap=True, **switch)
         st.button("Remove", key=f"remove_{number}", type="tertiary", on_click=mine.replace_limit, args=(text, None))
-    dial = mine.remember(f"dial {number}", (cohort, text), lambda: dial_of(text, cohort.frame))
+    dial = mine.remember(f"dial {number}", (cohort, text), lambda: dial_of(text, cohort))
     if dial is None or len(dial.stops) < 2:
         return
     is_band = len(dial.bounds) == 2
@@ -74,7 +74,8 @@ def _card(number: int, text: str, is_on: bool, cohort: Cohort) -> None:
 
 def _values(text: str, cohort: Cohort, run: Run | None) -> str:
     mine = workspace()
-    said = mine.remember(f"value {stem_of(text)}", (cohort, mine.study), lambda: cohort_value(text, cohort))
+    study = mine.study if run else None
+    said = mine.remember(f"value {stem_of(text)}", (cohort, study), lambda: cohort_value(text, cohort, study))
     for check in run.holdout.limits if run else ():
         if check.text == text.strip():
             said += f" · subgroup {limit_value(check, check.value)} {views.MARKS[check.status]}"

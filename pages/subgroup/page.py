@@ -10,6 +10,7 @@ from pages.shared.current import confirmed_cohort, current_run, current_study
 from pages.shared.navigation import begin
 from pages.shared.waiting import in_background, is_idle
 from pages.shared.workspace import workspace
+from pages.subgroup.complications import offer_better_limits
 from pages.subgroup.details import details
 from pages.subgroup.result import result
 from pages.subgroup.sliders import search_settings
@@ -23,6 +24,8 @@ def main() -> None:
     with st.container(key="status"):  # one slot however much it holds, so that the result below keeps its place
         study = current_study()
         run = current_run(study) if study else None
+        if study:
+            offer_better_limits()
     costs = None
     with st.container(key="result"):
         if study and mine.shown:

@@ -14,7 +14,7 @@ from mosic_core.report.figures.shapley import importance_bars
 from mosic_core.rule.criteria import Tree
 from mosic_core.study import Study
 from pages.shared import show, views
-from pages.shared.current import describe, findings_of
+from pages.shared.current import describe
 from pages.shared.waiting import in_background
 from pages.shared.workspace import workspace
 from pages.subgroup.key_figures import key_figures
@@ -24,7 +24,7 @@ _DEEP = 8  # leaves, beyond which the tree gets more of the width
 
 
 def result(study: Study, run: Run, is_current: bool) -> None:
-    findings = findings_of(study, run)
+    findings = study.glance(run)
     with st.container(gap="xsmall"):
         _headline(study, findings, is_current)
     show.key_figures(key_figures(findings, study.question))
@@ -58,18 +58,20 @@ def _headline(study: Study, findings: Findings, is_current: bool) -> None:
 
 def _rule(study: Study, findings: Findings) -> None:
     mine, run, question = workspace(), findings.run, study.question
+    conclusion = findings.concluded(question)
+    standing = "Unsupported" if conclusion.doubt else "Tentative" if conclusion.tentative else ""
     change, is_tree = last_change(study, run), isinstance(run.rule.criteria, Tree)
     with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="changed"):
         if run.settings.subgroup:
-            show.text("Your own rule", "caption")
+            show.caption(standing, "Your own rule")
             st.button("Back to the learned rule", type="tertiary", on_click=mine.set_search, kwargs={"subgroup": None})
         elif change and mine.before:
-            show.changed(change.moves, change.questions)
+            show.caption(standing, change.moves, change.questions)
             st.button("Undo", type="tertiary", on_click=mine.set_search, kwargs=dict(mine.before.settings))
         else:
-            show.text("Who is in the subgroup?" if is_tree else "What decides who is in the subgroup?", "caption")
+            show.caption(standing, "Who is in the subgroup?" if is_tree else "What decides who is in the subgroup?")
     if is_tree:
-        views.tree(run, question, findings.evidence.leaves, highlight=change.places if change else ())
+        views.tree(run, question, findings.evidence.leaves, conclusion.tentative, change.places if change else ())
     elif shap := in_background("shap", run.settings, lambda _: study.explanation(run)):
         bars = importance_bars(shap.importance, shap.is_membership, question.simulated, 9, views.labels(run))
         show.figure(bars, "importance", "The covariates that weigh most in the rule")

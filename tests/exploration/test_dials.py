@@ -7,7 +7,7 @@ from mosic_core.limits.parser import parse_limit
 from mosic_core.reading.reader import read_table
 from tests.evidence.cohorts import ROLES, ward
 
-FRAME = read_table(ward().assign(**{"a) <= 3": 1.0}), name="simulated ward").frame
+COHORT = build_cohort(read_table(ward().assign(**{"a) <= 3": 1.0}), name="simulated ward"), ROLES)
 
 
 @pytest.mark.parametrize(
@@ -23,7 +23,7 @@ FRAME = read_table(ward().assign(**{"a) <= 3": 1.0}), name="simulated ward").fra
     ],
 )
 def test_a_dial_moves_the_bound_and_nothing_else(text, bounds, moved, low, high):
-    dial = dial_of(text, FRAME)
+    dial = dial_of(text, COHORT)
     before, after = parse_limit(text), parse_limit(dial.text(*moved))
     assert dial.bounds == bounds and set(bounds) <= set(dial.stops)
     assert (after.statistic, after.subject, after.low, after.high) == (before.statistic, before.subject, low, high)
@@ -31,21 +31,21 @@ def test_a_dial_moves_the_bound_and_nothing_else(text, bounds, moved, low, high)
 
 
 def test_an_exclusion_has_no_dial_and_a_strict_bound_stays_strict():
-    assert dial_of("exclude(age > 80)", FRAME) is None and dial_of("exclude(not (age > 80))", FRAME) is None
-    assert dial_of("mean(age) < 60", FRAME).text(55) == "mean(age) < 55"
+    assert dial_of("exclude(age > 80)", COHORT) is None and dial_of("exclude(not (age > 80))", COHORT) is None
+    assert dial_of("mean(age) < 60", COHORT).text(55) == "mean(age) < 55"
 
 
 def test_turning_up_always_loosens_and_stops_at_the_end():
-    assert dial_of("share(gcs < 6) <= 5%", FRAME).turned(1) == "share(gcs < 6) <= 6%"
-    assert dial_of("share(gcs < 6) >= 5%", FRAME).turned(1) == "share(gcs < 6) >= 4%"
-    assert dial_of("share(gcs < 6) <= 0%", FRAME).turned(-1) is None
-    band = dial_of("share(gcs < 6) between 1% and 5%", FRAME)
+    assert dial_of("share(gcs < 6) <= 5%", COHORT).turned(1) == "share(gcs < 6) <= 6%"
+    assert dial_of("share(gcs < 6) >= 5%", COHORT).turned(1) == "share(gcs < 6) >= 4%"
+    assert dial_of("share(gcs < 6) <= 0%", COHORT).turned(-1) is None
+    band = dial_of("share(gcs < 6) between 1% and 5%", COHORT)
     assert band.turned(3) == "share(gcs < 6) between 0% and 8%" and band.turned(-3) is None
 
 
 def test_the_stops_are_round_span_the_column_and_do_not_follow_the_bound():
-    stops = dial_of("mean(age) <= 50", FRAME).stops
-    assert stops == dial_of("mean(age) <= 70", FRAME).stops
+    stops = dial_of("mean(age) <= 50", COHORT).stops
+    assert stops == dial_of("mean(age) <= 70", COHORT).stops
     assert stops[0] < 26 and stops[-1] > 85 and all(stop % 2 == 0 for stop in stops)
 
 

@@ -23,11 +23,11 @@ def study():
 
 
 def test_each_neighbour_is_one_move_of_one_control_and_single_steps_come_first(study):
-    near = list(neighbours(SEARCH, study.cohort.frame))
+    near = list(neighbours(SEARCH, study.cohort))
     assert all(sum(value != getattr(SEARCH, name) for name, value in each) == 1 for each in near)
     steps = [{"min_size": 0.41}, {"min_size": 0.39}, {"alpha": 0.02}, {"limits": ("share(gcs < 6) <= 9%",)}]
     assert {SEARCH.but(**step) for step in steps} <= set(near[:8]) and len(set(near)) == len(near)
-    assert all(each.alpha == SEARCH.alpha for each in neighbours(SEARCH, study.cohort.frame, randomised=True))
+    assert all(each.alpha == SEARCH.alpha for each in neighbours(SEARCH, study.cohort, randomised=True))
 
 
 def test_searching_ahead_is_no_look_spares_the_next_search_and_can_be_abandoned(study):
@@ -40,7 +40,7 @@ def test_searching_ahead_is_no_look_spares_the_next_search_and_can_be_abandoned(
 
     with pytest.raises(Cancelled):
         search_ahead(study, SEARCH, stop_at_the_third)
-    *ready, abandoned = islice(neighbours(SEARCH, study.cohort.frame), 3)
+    *ready, abandoned = islice(neighbours(SEARCH, study.cohort), 3)
     for settings in ready:
         study.find(settings, lambda *report: reports.append(report))
     assert not reports and len(study.looks) == looks
@@ -54,7 +54,7 @@ def test_an_impossible_bound_is_loosened_just_enough(study):
         study.find(settings, explain=False)
     (remedy,) = looser_limits(study, settings)
     (nearest,) = remedy.changes["limits"]
-    tighter = dial_of(nearest, study.cohort.frame).turned(-1)
+    tighter = dial_of(nearest, study.cohort).turned(-1)
     assert has_rule(study, settings.but(limits=(nearest,))) and not has_rule(study, settings.but(limits=(tighter,)))
     assert remedy.label.startswith("Loosen to “Average age at most")
 
@@ -75,7 +75,7 @@ def test_a_change_counts_the_movers_and_names_the_questions(study):
 def test_a_limit_costs_the_held_out_difference_and_a_slack_one_costs_nothing(study):
     run = study.run(SEARCH.but(limits=(COSTLY, "mean(age) <= 89")))
     costly, slack = costs_of(study, run).values()
-    free = study._look(SEARCH.but(limits=("mean(age) <= 89",)))
+    free = study.look(SEARCH.but(limits=("mean(age) <= 89",)))
     effects = [each.holdout.effects.subgroup.estimate for each in (run, free)]
     assert costly.change.estimate == pytest.approx(effects[0] - effects[1]) and costly.change.estimate > 0
     assert not slack.price.binding and slack.change is None

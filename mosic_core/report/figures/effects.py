@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from mosic_core.common import palette
+from mosic_core.evidence.checks.sensitivity import Sensitivity
 from mosic_core.evidence.estimates import Effects, Estimate
 from mosic_core.evidence.overview import Question
 from mosic_core.evidence.run import Run
@@ -13,22 +14,39 @@ from mosic_core.exploration.curves import BoundPoint
 from mosic_core.report import formats
 from mosic_core.report.figures.style import banded, effect_title, guide, layout_of, plain, ring, with_rows, zero_line
 
+_Row = tuple[str, Estimate | None, str, str]  # label, effect, colour and symbol
+
 
 def forest_plot(
     effects: Effects, question: Question, adjusted: Adjusted | None = None, training: Effects | None = None
 ) -> go.Figure:
     """With `training`, the training estimate is added, hollow and labelled as optimistic."""
-    rows: list[tuple[str, Estimate | None, str, str]] = [("Subgroup", effects.subgroup, palette.SUBGROUP, "square")]
+    rows: list[_Row] = [("Subgroup", effects.subgroup, palette.SUBGROUP, "square")]
     if adjusted and adjusted.looks > 1:
         rows.append((f"Adjusted for {adjusted.looks:,} rules", adjusted.effect, palette.SUBGROUP, "square"))
     rows += [
         ("The rest", effects.rest, palette.REST, "square"),
-        ("Everyone", effects.everyone, palette.EVERYONE, "diamond"),
+        ("Everyone held out" if training else "Everyone", effects.everyone, palette.EVERYONE, "diamond"),
         ("Subgroup minus rest", effects.versus_rest, palette.MUTED, "circle"),
     ]
     if training:
         rows.append(("Training (optimistic)", training.subgroup, palette.SUBGROUP, "square-open"))
-    figure = with_rows([row[0] for row in rows], effect_title(question, "Effect, 95% CI"), question.simulated, row=40)
+    return _forest(rows, question)
+
+
+def hidden_confounders(found: Sensitivity, question: Question, most: int = 4) -> go.Figure:
+    """The effect, then what would be left of it at worst, given a hidden confounder like each measured one."""
+    towards_zero = -1 if found.effect.estimate > 0 else 1
+    rows: list[_Row] = [("As estimated", found.effect, palette.INK, "square")]
+    for each in found.benchmarks[:most]:
+        name, colour = question.glossary.label(each.column), palette.ALERT if each.unsettles else palette.MUTED
+        rows.append((f"One like {name}", found.effect.shifted(towards_zero * each.bias), colour, "square-open"))
+    return _forest(rows, question, "Effect left by a hidden confounder, 95% CI")
+
+
+def _forest(rows: Sequence[_Row], question: Question, title: str = "Effect, 95% CI") -> go.Figure:
+    figure = with_rows([row[0] for row in rows], effect_title(question, title), question.simulated, row=36)
+    figure.update_layout(margin_t=4, height=figure.layout.height - 32)
     scale = formats.scale(question)
     for place, (_, effect, colour, symbol) in enumerate(rows):
         if effect is None:
@@ -39,7 +57,13 @@ def forest_plot(
             y=[place],
             mode="markers",
             marker={"color": colour, "size": 10, "symbol": symbol},
-            error_x={"array": [scale * (effect.high - effect.estimate)], "color": colour, "thickness": 1.5, "width": 0},
+            error_x={
+                "array": [scale * (effect.high - effect.estimate)],
+                "arrayminus": [scale * (effect.estimate - effect.low)],
+                "color": colour,
+                "thickness": 1.5,
+                "width": 0,
+            },
             hovertext=formats.interval(effect, question),
             hoverinfo="text",
             showlegend=False,

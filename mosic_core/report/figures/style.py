@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from mosic_core.common import palette
 from mosic_core.evidence.estimates import Estimate
 from mosic_core.evidence.overview import Question
+from mosic_core.report import formats
 
 Namer = Callable[[str], str]  # from a stored name to what a reader calls it
 FONT = "Source Sans, Helvetica, Arial, sans-serif"
@@ -119,7 +120,7 @@ def with_rows(labels: Sequence[str], x_title: str, simulated: bool, row: int = _
 
 def effect_title(question: Question, lead: str = "Effect") -> str:
     """On two lines: the unit, then the direction."""
-    unit = "percentage points" if question.binary else f"units of {plain(question.outcome, 22)}"
+    unit = "percentage points" if question.binary else plain(formats.unit(question), 32)
     return f"{lead} ({unit})<br>{'above' if question.sign > 0 else 'below'} zero is a benefit"
 
 
