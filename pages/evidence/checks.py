@@ -44,7 +44,6 @@ def every_check(study: Study, findings: Findings) -> None:
     said["Not covered"] = wording.NOT_COVERED
     with fold:
         show.table(pd.DataFrame(said.items(), columns=["Check", "What was seen"]))
-        show.warnings(dict.fromkeys(study.scores.warnings))
         if not study.scores.settings.randomised:
             left, right = st.columns(2, gap="large")
             with left:

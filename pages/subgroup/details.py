@@ -42,7 +42,7 @@ def _words(study: Study, run: Run) -> None:
         show.aside(f"{gated:,} of {len(study.cohort):,} patients meet the criteria but fail the overlap gate.")
     if run.settings.tune:
         show.aside(f"Tuned to: {describe(run.tuned, study.question.glossary)}.")
-    show.warnings(run.warnings)
+    show.warnings(dict.fromkeys([*run.warnings, *study.scores.warnings]))
 
 
 def _edit(study: Study, run: Run) -> None:

@@ -5,14 +5,9 @@ import time
 import pandas as pd
 
 from tests.benchmarks.common import reference_folder, show
+from tests.benchmarks.timing.yardstick import forest_seconds, timed
 
 LIMITS = ("share(scoma1 >= 89) <= 5%",)
-
-
-def timed(function, *arguments, **keywords):
-    started = time.perf_counter()
-    result = function(*arguments, **keywords)
-    return time.perf_counter() - started, result
 
 
 def main():
@@ -31,18 +26,15 @@ def main():
         return study, study.run(start)
 
     print(f"The very first answer, with loading or compiling the node search: {timed(first_answer, 9)[0]:.1f} s")
-    from causalml.inference.tree import CausalRandomForestRegressor
-
     rows = []
     for seed in range(5):
         first, (study, run) = timed(first_answer, seed)
-        train, moved = study.scores.train, start.but(min_size=0.45)
-        data = {"X": study.scores.design[train], "treatment": 1 * cohort.treated[train], "y": cohort.outcome[train]}
-        forest = CausalRandomForestRegressor(n_estimators=100, n_jobs=-1, random_state=seed)
+        moved = start.but(min_size=0.45)
         fresh = run.model_copy(update={"tuned": start.but(alpha=0.04)})  # so that no point of the curve is cached
         rows.append(
             {
-                "T": timed(forest.fit, **data)[0],
+                "T": forest_seconds(study, seed),
+                "the search alone": timed(study.find, start.but(min_size=0.35))[0],
                 "depth-3 tree": timed(study.run, moved)[0],
                 "MLP": timed(study.run, moved.but(model="mlp"))[0],
                 "nine-point curve": timed(study.curve, fresh)[0],
