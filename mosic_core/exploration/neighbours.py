@@ -1,15 +1,13 @@
-"""The settings next to the present ones: searched ahead of the user, or for a way out of a clash. Neither is a look."""
+"""The settings next to the present ones, searched ahead of the user while nothing else is going on. That is no look."""
 
 import time
-from bisect import bisect_left
 from collections.abc import Iterator
 
 from mosic_core.cohort.model import Cohort
 from mosic_core.common.progress import Progress, silent
 from mosic_core.common.threads import one_core
-from mosic_core.errors import LimitsError, Remedy
-from mosic_core.exploration.dials import Dial, dial_of
-from mosic_core.rule.limit_words import limit_in_words
+from mosic_core.errors import LimitsError
+from mosic_core.exploration.dials import dial_of
 from mosic_core.settings import MAX_DEPTH, SearchSettings
 from mosic_core.study import Study
 
@@ -58,30 +56,3 @@ def search_ahead(study: Study, settings: SearchSettings, progress: Progress = si
             has_rule(study, near, progress)
             if time.thread_time() - started > _IDLE_SECONDS:
                 return
-
-
-def looser_limits(study: Study, settings: SearchSettings, progress: Progress = silent) -> list[Remedy]:
-    """For settings with no rule: each limit whose bound alone can mend that, at the nearest bound that does."""
-    remedies = {}
-    for text in settings.limits:
-        if nearest := nearest_bound(study, settings, text, progress):
-            label = f"Loosen to “{limit_in_words(nearest, study.cohort.glossary)}”"
-            remedies[label] = Remedy(label, {"limits": swapped(settings, text, nearest).limits})
-    return list(remedies.values())
-
-
-def nearest_bound(study: Study, settings: SearchSettings, text: str, progress: Progress = silent) -> str | None:
-    """The limit, loosened by bisection until a rule is just found. None if no bound of this limit is enough."""
-    dial = dial_of(text, study.cohort)
-    looser = _looser(dial) if dial else []
-
-    def works(other: str) -> bool:
-        return has_rule(
-            study, swapped(settings, text, other).but(tune=False), lambda *_: progress(0, "Trying looser bounds")
-        )
-
-    return looser[bisect_left(looser, True, key=works)] if looser and works(looser[-1]) else None
-
-
-def _looser(dial: Dial) -> list[str]:
-    return list(filter(None, map(dial.turned, range(1, len(dial.stops)))))

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from mosic_core.common.progress import Progress
 from mosic_core.errors import LimitsError
-from mosic_core.exploration.neighbours import looser_limits
+from mosic_core.reading.glossary import Glossary
+from mosic_core.rule.limit_words import limit_in_words
 from pages.shared import show, startup
 from pages.shared.jobs import Job, Result
 from pages.shared.workspace import workspace
@@ -98,17 +98,19 @@ def _explain(error: Exception, slot: str) -> None:
     if not isinstance(error, LimitsError):
         show.failure(error)
         return
-    show.problem(str(error), "These limits cannot hold together" if error.impossible else "No rule was found")
-    if slot == "run":
-        _offer(error)
+    mine, remedies = workspace(), error.remedies if slot == "run" else ()
+    glossary = mine.confirmed.cohort.glossary if mine.confirmed else Glossary()
 
+    def in_words(text: str) -> str:
+        limits = (*mine.search.limits, *(limit for each in remedies for limit in each.changes.get("limits", ())))
+        for limit in limits:
+            text = text.replace(f"“{limit.strip()}”", f"“{limit_in_words(limit, glossary)}”")
+        return text
 
-def _offer(error: LimitsError) -> None:
-    """The nearest settings that work, each one click away."""
-    mine = workspace()
-    settings, study = mine.search, mine.study
-    looser = study and in_background("looser", settings, partial(looser_limits, study, settings))
+    reason = str(error).partition("To go on, ")[0] if remedies else str(error)  # the buttons say the rest
+    show.problem(in_words(reason), "These limits cannot hold together" if error.impossible else "No rule was found")
     with st.container(horizontal=True):
-        for remedy in (*error.remedies[:1], *(looser or ()), *error.remedies[1:]):
-            kind: Any = "primary" if remedy in error.remedies[:1] else "secondary"
-            st.button(show.literal(remedy.label), type=kind, on_click=mine.set_search, kwargs=remedy.changes)
+        for number, remedy in enumerate(remedies):  # the nearest first
+            kind: Any = "secondary" if number else "primary"
+            label = show.literal(in_words(remedy.label))
+            st.button(label, key=f"remedy_{number}", type=kind, on_click=mine.set_search, kwargs=remedy.changes)

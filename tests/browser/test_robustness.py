@@ -60,7 +60,7 @@ def test_cancelling_keeps_the_last_result_and_the_app_goes_on(user):
 def test_clashing_limits_are_mended_in_one_click_and_the_two_runs_can_be_compared(user):
     user.add_limit("exclude(age > 40)")
     user.sees("These limits cannot hold together")
-    user.sees("the subgroup can be at most")
+    user.sees("and keep “Nobody with age above 40”. With these limits the subgroup can be at most")
     user.press("Lower the smallest subgroup")
     expect(user.limit("Nobody with age above 40")).to_contain_text("subgroup 0.0% ✓")
 

@@ -4,12 +4,10 @@ import numpy as np
 import pytest
 
 from mosic_core.common.progress import Cancelled
-from mosic_core.errors import LimitsError
 from mosic_core.exploration.changes import change_between
 from mosic_core.exploration.costs import costs_of
 from mosic_core.exploration.curves import effect_by_bound, effect_by_size
-from mosic_core.exploration.dials import dial_of
-from mosic_core.exploration.neighbours import has_rule, looser_limits, neighbours, search_ahead
+from mosic_core.exploration.neighbours import neighbours, search_ahead
 from mosic_core.rule.criteria import Tree
 from mosic_core.rule.tree import IN, OUT, Split
 from tests.evidence.cohorts import SEARCH, study_of, ward
@@ -46,17 +44,6 @@ def test_searching_ahead_is_no_look_spares_the_next_search_and_can_be_abandoned(
     assert not reports and len(study.looks) == looks
     study.find(abandoned, lambda *report: reports.append(report))
     assert reports
-
-
-def test_an_impossible_bound_is_loosened_just_enough(study):
-    settings = SEARCH.but(min_size=0.8, limits=("mean(age) <= 30",))
-    with pytest.raises(LimitsError):
-        study.find(settings, explain=False)
-    (remedy,) = looser_limits(study, settings)
-    (nearest,) = remedy.changes["limits"]
-    tighter = dial_of(nearest, study.cohort).turned(-1)
-    assert has_rule(study, settings.but(limits=(nearest,))) and not has_rule(study, settings.but(limits=(tighter,)))
-    assert remedy.label.startswith("Loosen to “Average age at most")
 
 
 def test_a_change_counts_the_movers_and_names_the_questions(study):
