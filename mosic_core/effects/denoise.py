@@ -15,12 +15,14 @@ from mosic_core.common.arrays import Floats, Ints
 from mosic_core.common.threads import parallel_map
 from mosic_core.effects.inputs import Inputs
 from mosic_core.effects.learners.boosting import Shape, boost
+from mosic_core.effects.learners.boxes import average_boxes
 from mosic_core.effects.learners.lasso import fit_lasso
 from mosic_core.effects.learners.task import Task
 
-_EVENT_TREES = Shape(depth=2, rate=0.06, entry=6.0, fewest=20, most=200)
+_EVENT_TREES = Shape(depth=2, rate=0.06, entry=8.0, fewest=20, most=200)
 _MEASUREMENT_TREES = Shape(depth=3, rate=0.1, entry=6.0, fewest=20, most=200)
-_PRIOR_SPREAD = 0.25  # of a model's weight, before the unseen rows have spoken
+_EVENT_PRIOR = [0.25, 0.35, 0.6]  # trees, lasso and boxes; each is already shrunk, so they add up to a little over 1
+_EVENT_SPREAD, _MEASUREMENT_SPREAD = 0.15, 0.4  # of a model's weight, before the unseen rows have spoken
 _FLOOR = 0.02  # every model keeps a little weight, so that patients can be ranked even when nothing predicts
 
 
@@ -44,6 +46,8 @@ def denoise(
         return task.mean(middles + (1 - propensity) * on_link) - task.mean(middles - propensity * on_link)
 
     learners: list[Callable[..., Floats]] = [partial(_trees, heartbeat=heartbeat), _lasso]
+    if task.is_event:
+        learners.append(_boxes)
     departures = parallel_map(lambda learner: learner(inputs, task, start, surprise), learners)
     base = effect(constants)
     learnt = [effect(constants + each) - base for each in departures]
@@ -51,13 +55,17 @@ def denoise(
     prior = np.full(candidates.shape[1], 1 / (candidates.shape[1] - 1))
     prior[0] = 1
     if task.is_event:  # there the outcome models have hardly any interactions
-        prior[1:] = [0.5, 0.5] + [0] * len(implied)
+        prior[1:] = _EVENT_PRIOR + [0] * len(implied)
     return _mixed(task, candidates, prior, score, propensity * (1 - propensity))
 
 
 def _trees(inputs: Inputs, task: Task, start: Floats, surprise: Floats, heartbeat: Callable[[], None]) -> Floats:
     shape = _EVENT_TREES if task.is_event else _MEASUREMENT_TREES
     return boost(inputs.codes, task, shape, start, surprise, inputs.seed, heartbeat).predict(inputs.codes)
+
+
+def _boxes(inputs: Inputs, task: Task, start: Floats, surprise: Floats) -> Floats:
+    return average_boxes(inputs.codes, task, start, surprise)
 
 
 def _lasso(inputs: Inputs, task: Task, start: Floats, surprise: Floats) -> Floats:
@@ -83,7 +91,7 @@ def _mixed(task: Task, candidates: Floats, prior: Floats, score: Floats, precisi
     root, mean = np.sqrt(precision), np.average(score[rows], weights=precision)
     candidates -= np.average(candidates[..., rows], weights=precision, axis=-1)[..., None].astype(np.float32)
     response = root * (score[rows] - mean)
-    pull = response.std() / _PRIOR_SPREAD * np.eye(len(prior))
+    pull = response.std() / (_EVENT_SPREAD if task.is_event else _MEASUREMENT_SPREAD) * np.eye(len(prior))
     unseen = (task.folds.unseen(candidates)[:, rows] * root).T
     weights = nnls(np.vstack([unseen, pull]), np.concatenate([response, pull @ prior]))[0]
     return mean + np.einsum("m,cmr->cr", np.maximum(weights, _FLOOR), candidates)

@@ -65,11 +65,10 @@ def test_number_needed_to_treat_is_written_as_altman_advises(effect, sign, expec
 
 def test_the_difference_from_the_rest_matches_a_regression_clustered_by_patient():
     rng = np.random.default_rng(0)
-    patient, members = np.arange(600) // 3, rng.random(600) < 0.4
+    patient, members = np.arange(600) // 3, np.repeat(rng.random(200) < 0.4, 3)
     scores = rng.standard_normal(200)[patient] + rng.standard_normal(600) + members
-    fit = sm.OLS(scores, sm.add_constant(members * 1.0)).fit(
-        cov_type="cluster", cov_kwds={"groups": patient, "use_correction": False}
-    )
+    # With clusters of one size, Bell and McCaffrey's errors are HC2's for the clusters' means.
+    fit = sm.OLS(scores.reshape(200, 3).mean(axis=1), sm.add_constant(members[::3] * 1.0)).fit(cov_type="HC2")
     contrast = effects_of(sample_of(scores, patient), members).versus_rest
     assert (contrast.estimate, contrast.standard_error) == pytest.approx((fit.params[1], fit.bse[1]))
 
