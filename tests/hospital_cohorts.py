@@ -8,7 +8,8 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from mosic_core.examples.simulations import Simulation
-from mosic_core.settings import Roles
+from mosic_core.settings import Roles, ScoreSettings, SearchSettings
+from mosic_core.study import Study
 
 
 def z(values):
@@ -114,3 +115,30 @@ def complication(seed, rows=4000):
     extra = {"bleed": 1 * (rng.random(rows) < np.where(treated, bleeds, 0.01))}
     effect = -0.2 * expit(x[:, 0] + x[:, 1])
     return drawn("complication", rng, x, propensity, 0.3 + 0.1 * expit(x[:, 2]), effect, extra, treated), bleeds
+
+
+def competing_death(seed, rows=3000):
+    """A trial whose treatment speeds discharge but triples deaths, so that fewer go home by day 28."""
+    rng = np.random.default_rng([seed, 10])
+    x, treated = rng.standard_normal((rows, 4)), rng.random(rows) < 0.5
+    frailty = np.exp(0.3 * x[:, 0])
+    rates = [(0.05 * 1.3**arm / frailty, 0.015 * 3**arm * frailty) for arm in (0, 1)]
+    home, death = (rng.exponential(1 / np.where(treated, one, other)) for other, one in zip(*rates, strict=True))
+    times = np.array([rng.exponential(60, rows), home, death])
+    frame = pd.DataFrame(x.round(3), columns=["x0", "x1", "x2", "x3"])
+    frame = frame.assign(treated=1 * treated, status=times.argmin(axis=0), days=times.min(axis=0).round(2))
+    risks = [out / (out + dead) * -np.expm1(-28 * (out + dead)) for out, dead in rates]
+    roles = Roles(
+        treatment="treated", outcome="status", events=("1",), competing=("2",), better="higher", time="days", horizon=28
+    )
+    return Simulation("simulated competing death", frame, roles, risks[1] - risks[0], np.full(rows, 0.5))
+
+
+def analysed(simulation, seed=0, **scoring):
+    """The default analysis with one look, which is the worst case for a false claim."""
+    study = Study(simulation.cohort(), ScoreSettings(seed=seed, **scoring))
+    return study, study.glance(study.run(SearchSettings()))
+
+
+def claims_benefit(findings):
+    return findings.conclusion.headline in ("subgroup", "overall") or findings.claimed(findings.run.verdict).benefit

@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-import pandas as pd
 from scipy.special import expit
 from sklearn.ensemble import HistGradientBoostingClassifier
 
@@ -27,7 +26,9 @@ def ist(folder, outcome="ID14", events=()):
     table = read_table(folder / "ist" / "ist.csv")
     names = list(table.frame)
     baseline = tuple(names[names.index("RDELAY") : names.index("STYPE") + 1])
-    return build_cohort(table, Roles(treatment="RXASP", outcome=outcome, events=events, better="lower", covariates=baseline))
+    return build_cohort(
+        table, Roles(treatment="RXASP", outcome=outcome, events=events, better="lower", covariates=baseline)
+    )
 
 
 @cache

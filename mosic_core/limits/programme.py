@@ -1,6 +1,5 @@
 """The largest subgroup, by a linear programme in which a patient may be partly in it. No rule can do better."""
 
-
 import numpy as np
 from scipy.optimize import linprog
 

@@ -1,11 +1,11 @@
 """Can I believe it? Three questions and what could have fooled us, each with one answer and one figure."""
 
 import streamlit as st
-from mosic_core.evidence.whole_cohort.summary import WholeCohort
 from streamlit.delta_generator import DeltaGenerator
 
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.overview import Question
+from mosic_core.evidence.whole_cohort.summary import WholeCohort
 from mosic_core.report import answers, cautions, tables, wording
 from mosic_core.report.figures.effects import forest_plot
 from mosic_core.report.figures.whole_cohort import effect_by_risk, ranking_curve, with_and_without

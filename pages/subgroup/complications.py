@@ -1,8 +1,8 @@
 """A limit on something that the treatment affects is probably meant otherwise. Say so, and offer what it means."""
 
 import streamlit as st
-from mosic_core.cohort.guards.complications import offers_for
 
+from mosic_core.cohort.guards.complications import offers_for
 from mosic_core.limits.parser import parse_limit
 from mosic_core.rule.limit_words import limit_in_words
 from pages.shared import show

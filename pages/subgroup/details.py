@@ -1,11 +1,11 @@
 """What lies one click below the Subgroup page's screen. Only the open tab is drawn."""
 
 import streamlit as st
-from mosic_core.limits.binding import bound
 
 from mosic_core.errors import InputError
 from mosic_core.evidence.description.table_one import table_one
 from mosic_core.evidence.run import Run
+from mosic_core.limits.binding import bound
 from mosic_core.limits.conditions import check_condition
 from mosic_core.limits.parser import parse_condition
 from mosic_core.report.figures.dynamics import dynamics

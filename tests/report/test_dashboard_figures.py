@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from mosic_core.evidence.checks.sensitivity import Benchmark, Sensitivity
 
+from mosic_core.evidence.checks.sensitivity import Benchmark, Sensitivity
 from mosic_core.evidence.description.shapley import explain
 from mosic_core.evidence.estimates import Estimate
 from mosic_core.report.figures.dynamics import dynamics
