@@ -21,6 +21,7 @@ class Instruction:
     kind: Kind | None = None
     is_date: bool | None = None  # None leaves it to the reader
     missing_codes: tuple[str, ...] = ()
+    unit: str | None = None  # the user's
     value_labels: Mapping[str, str] = field(default_factory=dict)  # the user's
     # How a saved rule knows the column.
     is_for_rule: bool = False
@@ -56,6 +57,7 @@ class Instructions:
             kind=self.kinds[needed] if needed else kind,
             is_date=None if said is None and not needed else said == "date",
             missing_codes=self.missing_codes.get(name, self.missing_codes[""]),
+            unit=setting.unit,
             value_labels=dict(setting.values),
             is_for_rule=needed is not None,
             rule_unit=term.unit if term else None,

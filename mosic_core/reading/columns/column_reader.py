@@ -8,6 +8,7 @@ import numpy as np
 from mosic_core.common.arrays import Floats
 from mosic_core.common.phrases import counted, listed, quoted
 from mosic_core.reading.columns.account import Account, Column
+from mosic_core.reading.columns.encoded import as_typed
 from mosic_core.reading.columns.labelled import Labelled
 from mosic_core.reading.columns.one_unit import to_rules_unit
 from mosic_core.reading.columns.written_numbers import WrittenNumbers
@@ -36,6 +37,7 @@ class _ColumnReader:
         self.may_guess = self.is_current and self.kind is None
         if self.is_current and self.kind != "category":
             column = times.with_stored_times(column, self.kind == "number")
+            column = column if instruction.rule_labels else as_typed(column, self.kind == "number")
         self.column = column
         label, unit = split_heading(tidy(column.label or ""))
         heading, heading_unit = split_heading(column.name, after_comma=True)
@@ -130,7 +132,7 @@ class _ColumnReader:
                 "codes", "holds codes rather than amounts, and was read as categories.", account.read_as("numeric")
             )
         elif verdict == "perhaps":
-            text = "was read as numbers. If they are codes, say so (--categorical)."
+            text = "was read as numbers. If they are codes, as for hospitals, say so (--categorical)."
             account.note("codes", text, account.read_as("categorical"))
         return verdict == "codes"
 

@@ -38,6 +38,7 @@ class Labelled:
         given |= {_spelt(code): tidy(label) for code, label in self.instruction.value_labels.items()}
         self.labels = {code: label for code, label in given.items() if label and code not in ("nan", "")}
         self.by_number = _by_number(self.labels)
+        self._is_known_scale = False
 
     def are_categories(self, numbers: Floats) -> bool:
         """Whether most of the codes that occur have labels, and those are no scale."""
@@ -106,7 +107,7 @@ class Labelled:
             return None
         if self.instruction.kind is None and self.by_number and not self._is_scale():
             return None
-        self.by_number = steps
+        self.by_number, self._is_known_scale = steps, True
         texts = [codes.get(label_key(text), "" if is_non_answer(text) else text) for text in texts]
         return replace(distinct, texts=pa.array(texts, pa.string()), is_declared_category=False)
 
@@ -132,7 +133,9 @@ class Labelled:
         return {float(code): label for code, label in steps.items()}
 
     def _is_scale(self) -> bool:
-        return self.instruction.edition > 1 and is_scale(self.account.title, self.by_number, self.column.is_ordinal)
+        if self._is_known_scale or self.instruction.edition == 1:
+            return self._is_known_scale
+        return is_scale(self.account.title, self.by_number, self.column.is_ordinal)
 
     def _is_absent(self, label: str) -> bool:
         key = label_key(label)

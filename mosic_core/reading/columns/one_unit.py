@@ -58,6 +58,9 @@ def to_one_unit(
             account.note(
                 "mixed units", f"{about}, which cannot be converted to {chosen}. They {fate}. {remedy}", warn=True
             )
+    if instruction.unit and not instruction.is_for_rule and not same_unit(instruction.unit, chosen):
+        text = f"was given the unit {instruction.unit}, but its cells say {chosen}. The numbers were not converted."
+        account.note("other unit", text, warn=True)
     if bare.any() and not stated:
         usual, unmarked = (np.median(np.repeat(values[among], counts[among])) for among in (in_unit[commonest], bare))
         is_far = not flagged.any() and not abs(usual) / 1.5 <= abs(unmarked) <= 1.5 * abs(usual)

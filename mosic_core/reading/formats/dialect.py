@@ -56,4 +56,5 @@ def _fit(dialect: Dialect, lines: list[str]) -> float:
         return 0
     cells = [cell for row in rows[:50] if len(row) > 1 for cell in filled(row)[:_SAMPLE_CELLS]]
     clean = sum(not _UNSPLIT.search(cell) or looks_like_number(cell) for cell in cells) / max(len(cells), 1)
-    return (count + lengths.total()) / (2 * len(rows)) + clean
+    has_header = count == len(rows) and not any(map(_UNSPLIT.search, rows[0]))
+    return (count + lengths.total()) / (2 * len(rows)) + clean + has_header / 2

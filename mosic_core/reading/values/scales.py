@@ -32,10 +32,11 @@ def is_named_as_scale(title: str) -> bool:
 
 
 def is_scale(title: str, labels: Mapping[float, str], is_ordinal: bool) -> bool:
-    """Three or more even steps, which the file, the column's name or the labels themselves put in order."""
+    """Three or more steps, which the file, the column's name or the labels themselves put in order."""
     codes = sorted(code for code, label in labels.items() if not is_non_answer(label))
     steps = [label_key(labels[code]) for code in codes]
-    if len(codes) < 3 or np.ptp(np.diff(codes)) > 1e-9 or any(step.startswith("other") for step in steps):
+    gaps = np.diff(codes)  # a code that stands apart is something else
+    if len(codes) < 3 or gaps.max() > 2 * gaps.min() or any(step.startswith("other") for step in steps):
         return False
     is_roman = list(_roman(steps).values()) == codes
     return is_ordinal or is_named_as_scale(title) or is_roman or _climb(steps) or _climb(steps[::-1])

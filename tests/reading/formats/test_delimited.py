@@ -21,6 +21,7 @@ def said(table, level):
         ("site\tage\nLeeds, North\t50\nYork\t60\n", {"site": ["Leeds, North", "York"], "age": [50, 60]}),
         ("weight, kg;height, m\n70,5;1,8\n60,5;1,7\n", {"weight, kg": [70.5, 60.5], "height, m": [1.8, 1.7]}),
         ("drugs,age\na;b,50\nc;d,60\n", {"drugs": ["a;b", "c;d"], "age": [50, 60]}),
+        ("dose group\n" + "1 a|b\n" * 9, {"dose": [1] * 9, "group": ["a|b"] * 9}),
         ("dose age\n1,5 50\n2,5 60\n", {"dose": [1.5, 2.5], "age": [50, 60]}),
         ("dose\n1,5\n2,5\n", {"dose": [1.5, 2.5]}),
         ("arm\nNo drug\nDrug\n", {"arm": ["No drug", "Drug"]}),
@@ -131,3 +132,26 @@ def test_a_named_encoding_is_used_or_refused():
 def test_one_windows_byte_does_not_garble_a_utf8_file():
     table = read("age,site\n50,Zürich\n60,Genève\n70,".encode() + "Zürich\n".encode("cp1252"))
     assert table.frame["site"].tolist() == ["Zürich", "Genève", "Zürich"]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "text"),
+    [
+        ("cp950", "年齡,性別,治療\n50,男,是\n60,女,否\n"),
+        ("cp950", "age,sex\n50,男\n60,女\n"),
+        ("cp950", "體重,病房,結果\n50,內科,出院\n60,外科,轉院\n"),
+        ("gb18030", "年龄,性别,治疗\n50,男,是\n60,女,否\n"),
+        ("cp932", "年齢,性別,治療\n50,男,あり\n60,女,なし\n"),
+        ("cp949", "나이,성별,치료\n50,남,예\n60,여,아니오\n"),
+        ("cp1252", "dose µg,temp °C,größe\n50,37,Ärztin\n60,38,Élève\n"),
+        ("cp1251", "ВОЗРАСТ,ПОЛ,ИСХОД\n50,МУЖСКОЙ,Выписан\n60,ЖЕНСКИЙ,Умер\n"),
+    ],
+)
+def test_east_asian_code_pages_are_told_from_each_other_and_from_accents(encoding, text):
+    pd.testing.assert_frame_equal(read(text.encode(encoding)).frame, read(text).frame)
+
+
+def test_a_wrong_guess_at_the_code_page_comes_with_the_right_one_to_choose():
+    content = "age,site\n50,Győr\n".encode("cp1250")
+    remedy = next(fix for note in read(content).notes for fix in note.remedies if "Győr" in fix.label)
+    assert read(content, **{remedy.setting: remedy.value}).frame["site"][0] == "Győr"
