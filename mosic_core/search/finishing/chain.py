@@ -142,17 +142,20 @@ def _regrow(tree: Heap, top: int, data: Data, columns: Ints, prices: Floats, rng
             ancestor = (ancestor - 1) // 2
         if ancestor != top:
             continue
-        here = 0
+        here, whole = 0, np.zeros(width)
         for at in range(kept):
             if at_node[at] == node:
                 rows[here] = sample[at]
                 for k in range(width):
                     change[here, k] = data.terms[sample[at], k]
+                    whole[k] += change[here, k]
                 here += 1
         # The branch's first split is often made to use a column that would not have won.
         start = int(rng.random() * len(columns)) if node == top and rng.random() < 0.5 else -1
         allowed = columns if start < 0 else columns[start : start + 1]
-        choose_split(tree, node, scaled, rows[:here], change, np.zeros(width), allowed, prices, VARIANCE, -np.inf)
+        choose_split(
+            tree, node, scaled, rows[:here], change, np.zeros(width), whole, allowed, prices, VARIANCE, -np.inf
+        )
         left_reward = right_reward = 0.0
         for at in range(kept):
             if at_node[at] == node:

@@ -26,6 +26,7 @@ def choose_split(
     rows: Ints,
     change: Floats,
     all_right: Floats,
+    whole: Floats,
     columns: Ints,
     prices: Floats,
     stiffness: float,
@@ -33,28 +34,27 @@ def choose_split(
 ) -> bool:
     """Give the node the split of the highest merit, if that is above `to_beat`, and say whether it was.
 
+    `all_right` are the totals if all the rows go right, and `whole` is the sum of their changes.
     Ties go to no split, then to the earlier of `columns`, then to the lower threshold.
     """
     width, bounds, min_leaf = len(all_right), data.bounds, data.min_leaf
-    whole, all_left, before = np.empty(width), np.empty(width), to_beat
-    sums, parts = np.empty((MAX_BINS, change.shape[1])), np.empty((change.shape[1], 2 * MAX_BINS))
-    _histogram(data.codes[0], rows, change, data.counts[0] + 1, sums)
+    all_left, before = all_right.copy(), to_beat
     for k in range(width):
-        whole[k] = sums[: data.counts[0] + 1, k].sum()
-        all_left[k] = all_right[k] + whole[k]
+        all_left[k] += whole[k]
     for everyone_left in range(2):
         trial = all_left if everyone_left else all_right
         value = merit(trial, bounds, prices, stiffness) + 2 * TIE if stiffness != VARIANCE else TIE
         if value > to_beat + everyone_left * TIE / 2:
             to_beat = value
             set_no_split(tree, node, everyone_left == 1)
-    if len(rows) < 2 * min_leaf:
+    if len(rows) < 2 * min_leaf or len(columns) == 0:
         return to_beat > before
+    sums, parts = np.empty((MAX_BINS, change.shape[1])), np.empty((change.shape[1], 2 * MAX_BINS))
     ranked, values = np.empty(MAX_BINS, dtype=np.uint8), np.empty(2 * MAX_BINS)
     for column in columns:
         missing = data.counts[column]
-        _histogram(data.codes[column], rows, change, missing + 1, sums)
-        filled = _rank_bins(sums, missing, data.categorical[column], prices, ranked)
+        histogram(data.codes[column], rows, change, missing + 1, sums)
+        filled = _rank_bins(sums, missing, data.categorical[column], prices, ranked, values)
         candidates = _parts(sums, ranked, filled, missing, width, parts)
         best, best_flip = -1, 0
         for flip in range(1 if stiffness == VARIANCE else 2):
@@ -141,7 +141,7 @@ def _explained(parts: Floats, count: int, whole: Floats, rows: int, unit: int, p
 
 
 @compiled
-def _histogram(codes: Ints, rows: Ints, change: Floats, count: int, sums: Floats) -> None:
+def histogram(codes: Ints, rows: Ints, change: Floats, count: int, sums: Floats) -> None:
     for code in range(count):
         for k in range(sums.shape[1]):
             sums[code, k] = 0.0
@@ -159,16 +159,16 @@ def _histogram(codes: Ints, rows: Ints, change: Floats, count: int, sums: Floats
 
 
 @compiled
-def _rank_bins(sums: Floats, count: int, categorical: bool, prices: Floats, ranked: Ints) -> int:
+def _rank_bins(sums: Floats, count: int, categorical: bool, prices: Floats, ranked: Ints, means: Floats) -> int:
     """List the bins that have rows: numbers in order, categories by their mean reward. Returns how many."""
     filled, members = 0, len(prices)
     for code in range(count):
         if sums[code, members]:
             at = filled
             if categorical:
-                mean = reward(sums[code], prices) / sums[code, members]
-                mean -= 1e-9 * abs(mean)  # equal categories keep their order
-                while at > 0 and reward(sums[ranked[at - 1]], prices) / sums[ranked[at - 1], members] < mean:
+                means[code] = reward(sums[code], prices) / sums[code, members]
+                # Equal categories keep their order.
+                while at > 0 and means[ranked[at - 1]] < means[code] - 1e-9 * abs(means[code]):
                     ranked[at] = ranked[at - 1]
                     at -= 1
             ranked[at] = code

@@ -9,17 +9,16 @@ from mosic_core.common.progress import Progress
 from mosic_core.common.threads import parallel_map
 from mosic_core.search.bins import MAX_BINS
 from mosic_core.search.finishing.chain import copy_of, explore, repair
-from mosic_core.search.finishing.heap import BROKEN, EXACT, TIE, Data, Heap, merit, totals_of
+from mosic_core.search.finishing.heap import BROKEN, EXACT, Data, Heap, merit, totals_of
 from mosic_core.search.finishing.leaves import choose_leaves
 from mosic_core.search.finishing.pruning import prune, without_filler
 from mosic_core.search.problem import Problem
 from mosic_core.search.relaxation import Relaxation
 from mosic_core.search.trace import Phase, finishing_phase
 
-_FIRST_ROWS, _EXPLORED_ROWS = 12_000, 12_000
-_ROUNDS = {1: 10, 2: 30, 3: 36}  # per start, by depth; deeper trees get _DEEP_ROUNDS
+_FIRST_ROWS, _MOST_ROWS = 2000, 12_000  # the sample on which every start is explored: at depth 3, and at most
+_ROUNDS = {1: 10, 2: 30, 3: 30}  # per start, by depth; deeper trees get _DEEP_ROUNDS
 _DEEP_ROUNDS = 60
-_MORE = 0.5
 _BETWEEN_CHECKS = 100_000  # rows times levels searched between chances to cancel: about 10 ms
 
 
@@ -43,11 +42,12 @@ def min_leaf_rows(problem: Problem) -> int:
 
 
 def finish_tree(problem: Problem, starts: list[Heap], warm: Relaxation, progress: Progress) -> Finished | None:
-    sample = problem.sample(_EXPLORED_ROWS)
+    depth = problem.settings.depth
+    sample = problem.sample(min(max(_FIRST_ROWS * 2 ** max(depth - 3, 0), len(problem) // 3), _MOST_ROWS))
     data = _data(problem, min_leaf_rows(problem))
     explored = data if sample is problem else _data(sample, -(-data.min_leaf * len(sample) // len(problem)))
     appeal = _appeal(explored, (sample.weights * warm.reward(sample.target, sample.constraints))[sample.eligible])
-    rounds = _ROUNDS.get(problem.settings.depth, _DEEP_ROUNDS) * int(np.clip(2500 / len(problem), 1, 4))
+    rounds = _ROUNDS.get(depth, _DEEP_ROUNDS) * int(np.clip(2500 / len(problem), 1, 4))
     # No tree reaches the relaxation's value, so the first mean to beat is set lower, at the same cut-off.
     prices = np.array([0.8 * warm.value, max(warm.multipliers[0] - 0.2 * warm.value, 0), *warm.multipliers[1:]])
 
@@ -58,11 +58,11 @@ def finish_tree(problem: Problem, starts: list[Heap], warm: Relaxation, progress
         )
 
     chains = parallel_map(run, [(number, start, prices, explored, rounds) for number, start in enumerate(starts)])
-    first = chains[_best_of(chains)]
-    # The best start gets the remaining effort, on all rows.
-    more = int(rounds * _MORE) if sample is problem else 4
-    chains = parallel_map(run, [(len(starts) + number, first.best, first.prices, data, more) for number in range(2)])
-    winner = chains[_best_of(chains)]
+    # The best two get the remaining effort, on all rows.
+    more, firsts = rounds // 2 if len(problem) <= _MOST_ROWS else 4, _ranked(chains)[:2]
+    jobs = [(len(starts) + number, first.best, first.prices, data, more) for number, first in enumerate(firsts)]
+    chains = parallel_map(run, jobs)
+    winner = _ranked(chains)[0]
     if winner.value < BROKEN:
         return None
     relabelled = choose_leaves(winner.best, data, winner.value)
@@ -70,15 +70,16 @@ def finish_tree(problem: Problem, starts: list[Heap], warm: Relaxation, progress
     copies = None if problem.copies is None else problem.copies[:, problem.eligible]
     tree = prune(relabelled if better else winner.best, data, winner.prices, copies, progress)
     tree = without_filler(tree, data, winner.prices, problem.settings.min_size)
-    log = np.vstack([first.log, winner.log, np.concatenate([totals_of(tree, data), winner.prices])])
+    # Figures from a sample would not line up with those from all rows.
+    earlier = [firsts[chains.index(winner)].log] if sample is problem else []
+    log = np.vstack([*earlier, winner.log, np.concatenate([totals_of(tree, data), winner.prices])])
     totals, multipliers = np.split(log, 2, axis=1)
     return Finished(tree, finishing_phase(problem, totals, multipliers[:, 1:]))
 
 
-def _best_of(chains: list[_Chain]) -> int:
-    """The first of those that tie."""
-    values = np.array([chain.value for chain in chains])
-    return int(np.argmax(values >= values.max() - TIE))
+def _ranked(chains: list[_Chain]) -> list[_Chain]:
+    """The best first. Rounded, so that of chains that found the same tree the earlier comes first."""
+    return sorted(chains, key=lambda chain: -round(chain.value, 9))
 
 
 def _chain(

@@ -56,7 +56,9 @@ def _grow(data: Data, columns: Ints, nodes: int) -> Heap:
         rows = reaching[node]
         change = change_table(len(rows), 2)
         change[:, :2] = data.terms[rows]
-        choose_split(tree, node, data, rows, change, nothing, columns, nothing, VARIANCE, -np.inf)
+        choose_split(
+            tree, node, data, rows, change, nothing, data.terms[rows].sum(axis=0), columns, nothing, VARIANCE, -np.inf
+        )
         goes_left = tree.left[node, data.codes[max(tree.column[node], 0), rows]]
         reaching += [rows[goes_left], rows[~goes_left]]
     return tree
