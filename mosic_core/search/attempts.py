@@ -2,21 +2,15 @@
 
 from collections.abc import Iterator
 
-from mosic_core.common.progress import Progress, silent
+from mosic_core.common.progress import Progress
 from mosic_core.common.threads import single_threaded
 from mosic_core.rule.conditions import criteria_from
 from mosic_core.search.backbones import BACKBONES
 from mosic_core.search.found import Found
 from mosic_core.search.promises.aims import DEAREST_SIZE_MARGIN, Aim, aims
 from mosic_core.search.task import Task
-from mosic_core.search.training import Training
-from mosic_core.settings import SearchSettings
 
 _OVERSHOT = 0.05  # of the cohort
-
-
-def find_rule(training: Training, settings: SearchSettings, progress: Progress = silent) -> Found | None:
-    return attempt(Task.of(training, settings), progress)
 
 
 def attempt(task: Task, progress: Progress) -> Found | None:

@@ -32,7 +32,7 @@ class Task:
     measures: list[Measure]
     asked: tuple[str, ...]  # the covariates that the rule may ask about
     overlap: Mask
-    needed: float  # members, each counted by their weight
+    needed: int  # members, each counted by their weight
 
     @classmethod
     def of(cls, training: Training, settings: SearchSettings) -> "Task":
@@ -62,7 +62,7 @@ class Task:
         """What no rule of any kind can satisfy. The published method does not ask, nor does a typed subgroup."""
         if self.training.as_published or self.settings.subgroup is not None:
             return None
-        return find_clash(self.measures, self.overlap, round(self.needed), self.training.weights)
+        return find_clash(self.measures, self.overlap, self.needed, self.training.weights)
 
     def constraints(self, limits: Sequence[Measure], needed: float) -> Constraints:
         return linear_form(limits, needed, len(self.training), self.training.weights)

@@ -8,26 +8,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from mosic_core.common.arrays import Floats, Ints, Mask
+from mosic_core.common.arrays import Floats, Mask
 from mosic_core.common.progress import Progress
-from mosic_core.common.threads import parallel_map
 from mosic_core.effects.folds import Folds
+from mosic_core.effects.learners import task as learning
+from mosic_core.effects.learners.boosting import Shape, binned, boost
+from mosic_core.effects.learners.ridge import fit_ridge
 from mosic_core.effects.outcomes.models import blend_weights
-from mosic_core.effects.regressors import fit_boosting, fit_ridge, predict
 from mosic_core.limits.limit import Measure
 from mosic_core.search.problem import Problem
 from mosic_core.search.training import Training
 
 _FEWEST_KNOWN = 50
+_TREES = Shape(depth=2, rate=0.2, entry=4.0, most=200)
 
 
 def as_predicted(measure: Measure, training: Training, problem: Problem, progress: Progress) -> Measure | None:
     """The limit on out-of-fold predictions; None if the rule can ask about its columns themselves."""
-    limit, predicted, asked = (
-        measure.limit,
-        getattr(measure, "predicted", None),
-        frozenset(each.name for each in problem.bins.columns),
-    )
+    limit, predicted, asked = measure.limit, measure.predicted, frozenset(each.name for each in problem.bins.columns)
     if predicted is None:
         if asked.issuperset(limit.columns) or measure.counted.sum() < _FEWEST_KNOWN:
             return None
@@ -43,12 +41,14 @@ def _out_of_fold(measure: Measure, training: Training, features: Mask, progress:
     mean, spread = measure.values[known].mean(), measure.values[known].std() or 1.0
     scaled = (measure.values - mean) / spread
     folds = Folds.crossed(known, training.fold[known], training.seed)
+    task, ones = learning.Task(scaled, training.weights, False, folds), np.ones(len(scaled))
 
-    def fit(rows: Ints) -> Floats:
+    def heartbeat() -> None:
         progress(0, f"Predicting “{measure.limit.text}”")
-        models = fit_ridge(design[rows], scaled[rows]), fit_boosting(design[rows], scaled[rows], training.seed, depth=2)
-        return np.array([predict(model, design) for model in models], dtype=np.float32)
 
-    unseen = folds.unseen(np.stack(parallel_map(fit, folds.fit_rows)))
+    codes = binned(design, folds.checked)
+    linear = fit_ridge(lambda rows: design[rows].astype(float), task).predict(lambda rows: design[rows], len(design))
+    trees = boost(codes, task, _TREES, 0 * ones, ones, training.seed, heartbeat).predict(codes)
+    unseen = np.array([folds.unseen(linear), folds.unseen(trees)])
     predicted = mean + spread * blend_weights(list(unseen[:, known]), scaled[known]) @ unseen
     return np.clip(predicted, measure.values[known].min(), measure.values[known].max())
