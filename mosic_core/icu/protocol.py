@@ -140,18 +140,17 @@ class Protocol(Frozen):
     def biases(self) -> list[str]:
         """What this design lets in that the default keeps out."""
         opens, closes = self.treatment.window
-        late = [
-            self.covariates.window[1] > opens and f"covariates are measured until hour {self.covariates.window[1]:g}",
-            self.finds_sepsis
-            and self.eligibility.sepsis_by > opens
-            and f"sepsis may begin until hour {self.eligibility.sepsis_by:g}",
-            self.covariates.diagnoses != "before" and "diagnoses are from the whole admission",
-        ]
+        measured, septic = self.covariates.window[1], self.eligibility.sepsis_by
+        possible = {
+            f"covariates run to hour {measured:g}": measured > opens,
+            f"sepsis may begin until hour {septic:g}": self.finds_sepsis and septic > opens,
+            "diagnoses are from the whole admission": self.covariates.diagnoses != "before",
+        }
         found = []
-        if any(late):
+        if late := [words for words, holds in possible.items() if holds]:
             found.append(
-                f"In this protocol treatment may begin at hour {opens:g}, but {', and '.join(filter(None, late))}. "
-                "What treatment changed can then pass for what came before it, which biases the effect."
+                f"In this protocol treatment may begin at hour {opens:g}, but {'; '.join(late)}. What treatment "
+                "changed can then pass for what came before it, which biases the effect."
             )
         if self.landmark is None and closes > 0:
             found.append(

@@ -50,7 +50,7 @@ def _files(built: Built) -> dict[str, bytes]:
     study = {"format": FORMAT, "cohort": COHORT, "reading": {"dictionary": DICTIONARY}}
     study |= built.settings.model_dump(mode="json", exclude_defaults=True)
     protocol = built.protocol.model_dump(mode="json", exclude_none=True)
-    contents = (
+    contents: tuple[bytes | str, ...] = (
         to_csv(built.cohort),
         to_csv(pd.DataFrame([dict(step) for step in built.attrition])),
         to_csv(dictionary(built.protocol)),
