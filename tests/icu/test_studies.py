@@ -6,7 +6,13 @@ import pandas as pd
 import pytest
 
 from mosic_core.cli import main
+from mosic_core.cohort.build import build_cohort
+from mosic_core.evidence.subgroup.validation import validate
 from mosic_core.icu.protocol import BUILT_IN
+from mosic_core.outputs.study_toml import read_study_toml
+from mosic_core.reading.reader import read_table
+from mosic_core.rule.rule import load_rule
+from mosic_core.settings import ScoreSettings
 from tests.icu.raw import NORMAL, Eicu, Mimic, by_stay
 from tests.icu.simulation import LOW_PRESSURE, adjusted_effect, simulate
 
@@ -65,9 +71,14 @@ def test_a_planted_subgroup_is_learnt_from_one_source_and_holds_in_the_other(tmp
     report = (tmp_path / "result" / "report.html").read_text(encoding="utf-8")
     assert result["adjusted"]["high"] < 0
     assert "Lowest MAP to 6 h" in report
+    assert "Still in the ICU at hour 24" in report
 
     other = tmp_path / "mimic-iv" / "cohort.csv"
     mosic("apply", tmp_path / "result" / "rule.json", other, "--out", tmp_path / "members.csv")
     cohort, members = pd.read_csv(other), pd.read_csv(tmp_path / "members.csv")["in_subgroup"].astype(bool)
     assert (members == (cohort["map"] < LOW_PRESSURE)).mean() > 0.85
-    assert adjusted_effect(cohort[members]).estimate == pytest.approx(-0.33, abs=0.1)
+    rule, roles = load_rule(tmp_path / "result" / "rule.json"), read_study_toml(moved / "study.toml").roles
+    original = build_cohort(read_table(moved / "cohort.csv"), roles)
+    validation = validate(rule, original, rule.read(other), None, ScoreSettings(outcome_model="linear"))
+    assert validation.performance.effects.subgroup.estimate == pytest.approx(-0.33, abs=0.1)
+    assert not [text for text in validation.warnings if "not adjusted" in text or "not checked" in text]

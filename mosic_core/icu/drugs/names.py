@@ -12,7 +12,7 @@ from mosic_core.icu.protocol import Treatment
 
 ANTIBIOTIC = "an antibiotic"
 _AGREEMENT = 0.95  # of a code's named orders must be of one drug for the code to stand for it
-_LIKENESS = 0.8
+_LIKENESS = 0.83  # two slips in "dexamethasone" pass, and "hydrocodone" does not
 
 
 class Formulary:
