@@ -53,6 +53,7 @@ class Fix(Frozen):
     label: str
     setting: str
     value: str
+    more: tuple[str, ...] = ()  # further values for a field that is a list
 
 
 class OpenQuestion(InputError):

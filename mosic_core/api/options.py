@@ -51,7 +51,11 @@ _REQUIRED = {
     "better": "whether a higher or a lower outcome is better (--better)",
 }
 # A saved value that belongs to one column says nothing about another.
-_DEPENDENTS = {"treatment": ("treated", "control"), "outcome": ("events", "competing", "censored")}
+_DEPENDENTS = {
+    "treatment": ("treated", "control"),
+    "outcome": ("events", "competing", "censored"),
+    "time": ("last_seen",),
+}
 
 
 def settings_from(options: Mapping[str, Any], base: Settings | None = None) -> Settings:
@@ -66,6 +70,8 @@ def settings_from(options: Mapping[str, Any], base: Settings | None = None) -> S
     for column, dependents in _DEPENDENTS.items():
         if column in given and given[column] != fields.get(column):
             fields = {name: value for name, value in fields.items() if name not in dependents}
+    if given.get("dictionary"):
+        fields.pop("columns", None)  # they hold the earlier dictionary, and would outrank this one
     fields |= given
     if lacking := [meaning for name, meaning in _REQUIRED.items() if name not in fields]:
         raise InputError(f"Say {', and '.join(lacking)}, or give the settings of an earlier result (--study).")

@@ -98,9 +98,10 @@ def fit(
 def _open(cohort: str | None, study: Path | None, options: dict[str, Any]) -> "tuple[Table, Settings, str]":
     """The cohort, the settings, and the cohort's name for study.toml."""
     from mosic_core.api.options import settings_from
+    from mosic_core.cohort.revising import read_again
     from mosic_core.outputs.study_toml import find_cohort, read_study_toml
     from mosic_core.reading.fingerprint import fingerprint
-    from mosic_core.reading.reader import read_table
+    from mosic_core.reading.reader import read_as_saved, read_table
 
     saved = read_study_toml(study) if study else None
     if cohort is None:
@@ -111,11 +112,15 @@ def _open(cohort: str | None, study: Path | None, options: dict[str, Any]) -> "t
     if cohort.startswith(EXAMPLE):
         table, suggested = _example(cohort.removeprefix(EXAMPLE))
         settings = settings_from(options, saved or suggested)
-        return read_table(table.frame, settings.reading, name=table.name), settings, cohort
+        return read_again(table, settings.reading), settings, cohort
     settings = settings_from(options, saved)
     table = read_table(cohort, settings.reading)
-    if saved and saved.fingerprint not in (None, fingerprint(table.frame)):
-        warn(f"“{table.name}” does not hold the values that “{study}” was made from, so the result will differ.")
+    if saved and saved.fingerprint and saved.fingerprint != fingerprint(table.frame):
+        is_same_file = (
+            fingerprint(read_as_saved(cohort, settings.reading, saved.fingerprint).frame) == saved.fingerprint
+        )
+        why = "is now read differently than when" if is_same_file else "does not hold the values that"
+        warn(f"“{table.name}” {why} “{study}” was made{'' if is_same_file else ' from'}, so the result will differ.")
     return table, settings, str(Path(cohort).expanduser().resolve())
 
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from mosic_core.cohort.guards.missing_codes import find_codes
+from mosic_core.cohort.guards.missing_codes import MISSING_CODE, find_codes
 from mosic_core.cohort.guards.screening import (
     IDENTIFIER,
     ROW_NUMBER,
@@ -12,10 +12,12 @@ from mosic_core.cohort.guards.screening import (
     repeated_patient_ids,
     screen_columns,
 )
-from mosic_core.reading.capacity import MAX_CATEGORIES
+from mosic_core.cohort.roles.levels import levels_in
+from mosic_core.common.phrases import listed
 from mosic_core.reading.names import words_of
-from mosic_core.reading.table import Table, kind_of
-from mosic_core.reading.values.meanings import coded, truth_of
+from mosic_core.reading.table import Note, Table, kind_of
+from mosic_core.reading.values.meanings import truth_of
+from mosic_core.settings import Fix
 
 Better = Literal["higher", "lower"]
 
@@ -46,8 +48,8 @@ class Suggestion:
 
 def levels_of(table: Table, column: str) -> list[str]:
     """The column's distinct values as labels for a menu; empty if there are too many."""
-    levels = coded(table.frame[column], MAX_CATEGORIES)
-    return [] if levels is None else levels[0]
+    levels = levels_in(table, column, "")
+    return [] if levels is None else levels.labels
 
 
 def suspect_codes(table: Table) -> dict[str, list[str]]:
@@ -55,6 +57,20 @@ def suspect_codes(table: Table) -> dict[str, list[str]]:
     screened = screen_columns(table)
     found = find_codes(table.frame, [name for name in table.frame.columns if name not in screened])
     return {code: list(counts) for code, counts in found.items()}
+
+
+def code_doubts(table: Table) -> list[Note]:
+    """The suspect codes, each with the remedy that declares it missing wherever that is safe."""
+    notes = []
+    for code, columns in suspect_codes(table).items():
+        # 9 or 99 is a real value in most columns; a negative code seldom is, unless a column has other negatives.
+        numbers = table.frame.select_dtypes("number")
+        everywhere = code.startswith("-") and not ((numbers < 0) & (numbers != float(code))).any(axis=None)
+        first, *more = [code] if everywhere else [f"{column}={code}" for column in columns]
+        fix = Fix(label=f"Treat {code} as missing", setting="missing", value=first, more=tuple(more))
+        text = f"{code} may mean “missing” in {listed(columns)}. For now it is read as a value."
+        notes.append(Note(text, "warning", columns[0] if len(columns) == 1 else None, MISSING_CODE, (fix,)))
+    return notes
 
 
 def suggest_roles(table: Table) -> Suggestion:

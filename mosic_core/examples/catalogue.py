@@ -1,13 +1,15 @@
 """Cohorts that open with one click and need no download."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
+from mosic_core.examples.labels import NHEFS, PAPER, SEPSIS, Labels
 from mosic_core.examples.sepsis import GCS_LIMIT, sepsis_simulation
-from mosic_core.examples.simulations import SAFETY, Simulation, paper_simulation
+from mosic_core.examples.simulations import SAFETY, paper_simulation
 from mosic_core.reading.reader import read_table
 from mosic_core.reading.table import Table
 from mosic_core.settings import Roles, SearchSettings
@@ -30,9 +32,23 @@ class Example:
     search: SearchSettings  # a good place to start
 
 
-def _simulated(simulate: Callable[[], Simulation]) -> tuple[Table, Roles]:
-    simulation = simulate()
-    return read_table(simulation.frame, name=simulation.name), simulation.roles
+def _labelled(frame: pd.DataFrame, name: str, labels: Labels) -> Table:
+    return replace(
+        read_table(frame, name=name),
+        labels={column: label for column, (label, _) in labels.items()},
+        units={column: unit for column, (_, unit) in labels.items() if unit},
+    )
+
+
+def _sepsis() -> tuple[Table, Roles]:
+    simulation = sepsis_simulation()
+    return _labelled(simulation.frame, simulation.name, SEPSIS), simulation.roles
+
+
+def _paper(**design: Any) -> tuple[Table, Roles]:
+    """The outcome follows x5 so closely that it would be taken for a leak."""
+    simulation = paper_simulation(**design)
+    return _labelled(simulation.frame, simulation.name, PAPER), simulation.roles.but(keep=("x5",))
 
 
 def _nhefs() -> tuple[Table, Roles]:
@@ -43,14 +59,14 @@ def _nhefs() -> tuple[Table, Roles]:
     for name, labels in _NHEFS_CODES.items():
         frame[name] = [labels[int(code)] for code in frame[name]]
     roles = Roles(treatment="qsmk", outcome="wt82_71", better="lower", covariates=_NHEFS_COVARIATES)
-    return read_table(frame, name="NHEFS"), roles
+    return _labelled(frame, "NHEFS", NHEFS), roles
 
 
 EXAMPLES = {
     "sepsis": Example(
         "Steroids in sepsis (simulated)",
         "10,000 simulated ICU patients. Who gains most from corticosteroids, with few in deep coma?",
-        partial(_simulated, sepsis_simulation),
+        _sepsis,
         SearchSettings(limits=(GCS_LIMIT,)),
     ),
     "nhefs": Example(
@@ -62,19 +78,19 @@ EXAMPLES = {
     "confounded": Example(
         "Confounded (simulated)",
         "The MOSIC paper's simulation, with treatment that depends strongly on the covariates.",
-        partial(_simulated, paper_simulation),
+        _paper,
         SearchSettings(min_size=0.5, alpha=0.02, limits=(SAFETY,)),
     ),
     "unconfounded": Example(
         "Unconfounded (simulated)",
         "The same simulation with treatment given at random.",
-        partial(_simulated, partial(paper_simulation, imbalance=0)),
+        partial(_paper, imbalance=0),
         SearchSettings(min_size=0.5, alpha=0.02),
     ),
     "binary": Example(
         "Binary subgroup (simulated)",
         "The paper's simulation in which two thirds of the patients benefit and the rest do not.",
-        partial(_simulated, partial(paper_simulation, effect="binary")),
+        partial(_paper, effect="binary"),
         SearchSettings(min_size=0.7, alpha=0, depth=4),
     ),
 }

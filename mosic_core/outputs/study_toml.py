@@ -44,9 +44,13 @@ def read_study_toml(path: Path) -> StudyToml:
     if isinstance(version := fields.get("format"), int) and version > FORMAT:
         raise InputError(f"“{path}” has format {version}, from a newer MOSIC; this one reads {FORMAT}. Update MOSIC.")
     try:
-        return StudyToml.model_validate(fields)
+        settings = StudyToml.model_validate(fields)
     except ValidationError as error:
         raise InputError(f"The settings in “{path}” cannot be used: {explain(error)}. Correct the file.") from None
+    if not settings.reading.dictionary:
+        return settings
+    beside = path.resolve().parent / Path(settings.reading.dictionary).expanduser()
+    return settings.but(reading=settings.reading.but(dictionary=str(beside)))
 
 
 def find_cohort(named: str | None, settings_file: Path) -> Path:

@@ -6,13 +6,15 @@ from typing import Literal
 import streamlit as st
 
 from mosic_core.cohort.build import build_cohort
+from mosic_core.cohort.model import Cohort
 from mosic_core.common.phrases import counted
 from mosic_core.errors import InputError
 from mosic_core.examples.catalogue import EXAMPLES
 from mosic_core.outputs.archive import SUFFIX, SavedStudy, parse_study
 from mosic_core.reading.table import Table
-from mosic_core.settings import Roles, ScoreSettings, SearchSettings
+from mosic_core.settings import ScoreSettings, SearchSettings
 from pages.shared import show
+from pages.shared.reading_form import already_read
 from pages.shared.workspace import Draft, Upload, workspace
 
 
@@ -73,7 +75,7 @@ def _open_example(name: str) -> None:
     if saved and saved.is_of(table):
         _resume(saved, table, Draft(table, example=name))
     else:
-        _start(Draft(table, example=name), table, roles, ScoreSettings(), example.search)
+        _start(Draft(table, example=name), table, build_cohort(table, roles), ScoreSettings(), example.search)
 
 
 def _reopen(saved: SavedStudy) -> None:
@@ -88,24 +90,23 @@ def _reopen(saved: SavedStudy) -> None:
 
 
 def _resume(saved: SavedStudy, table: Table, draft: Draft) -> None:
-    overview, table = saved.overview, saved.own(table)
+    table = saved.own(table)
     search = saved.current.run.settings if saved.current else SearchSettings()
-    _start(replace(draft, reading=overview.reading), table, overview.roles, overview.scoring, search, saved)
-    workspace().remember("table", (draft.source, overview.reading), lambda: table)
+    _start(draft, table, saved.cohort(table), saved.overview.scoring, search, saved)
 
 
 def _start(
     draft: Draft,
     table: Table,
-    roles: Roles,
+    cohort: Cohort,
     scoring: ScoreSettings,
     search: SearchSettings,
     saved: SavedStudy | None = None,
 ) -> None:
-    mine, cohort = workspace(), build_cohort(table, roles)
-    # The core infers the treated arm of a 0/1 column, but the form must show it.
-    cohort = replace(cohort, roles=cohort.roles.but(treated=cohort.treated_label))
-    mine.open(replace(draft, roles=dict(cohort.roles), scoring=scoring))
+    mine, draft = workspace(), replace(draft, roles=dict(cohort.roles), scoring=scoring)
+    mine.open(draft)
+    already_read(draft, table)
+    mine.remember("cohort", (table, cohort.roles), lambda: cohort)
     mine.awaiting_data, mine.search = None, search
     mine.confirm(table, cohort, scoring, saved)
     if saved:

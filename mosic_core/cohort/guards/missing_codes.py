@@ -40,10 +40,6 @@ def code_notes(frame: pd.DataFrame, columns: Iterable[str]) -> list[Note]:
     ]
 
 
-def is_code_note(note: Note) -> bool:
-    return note.kind == MISSING_CODE
-
-
 def _among_words(column: pd.Series) -> dict[float, int]:
     labels = column.cat.categories[:1000]
     numbers = {label: number for label in labels if (number := as_number(label)) is not None}

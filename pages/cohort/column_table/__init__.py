@@ -1,0 +1,1 @@
+"""The one table in which each column is seen and corrected."""
