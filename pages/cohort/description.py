@@ -5,10 +5,10 @@ import streamlit as st
 
 from mosic_core.cohort.model import Cohort
 from mosic_core.evidence.description.table_one import by_arm
-from mosic_core.report import tables, wording
+from mosic_core.report import wording
 from mosic_core.report.figures.overlap import propensity_by_arm
 from mosic_core.study import Study
-from pages.shared import show
+from pages.shared import show, views
 from pages.shared.current import current_study
 from pages.shared.navigation import link
 from pages.shared.workspace import workspace
@@ -27,7 +27,7 @@ def describe(cohort: Cohort, is_confirmed: bool) -> None:
     if cohort.simulated:
         show.aside(wording.SIMULATED)
     show.table(
-        workspace().remember("table one", cohort, lambda: tables.characteristics(by_arm(cohort), cohort.glossary))
+        workspace().remember("table one", cohort, lambda: views.characteristics(by_arm(cohort), cohort.glossary))
     )
     if is_confirmed:
         link("subgroup", "Next: who benefits most?")

@@ -1,11 +1,11 @@
-"""The three ways in: a file, an example or a saved study."""
+"""The ways in: a file, a saved study, an example, or raw ICU tables."""
 
 from dataclasses import replace
 from typing import Literal
 
 import streamlit as st
 
-from mosic_core.cohort.build import build_cohort
+from mosic_core.cohort.build import build_cohort, rebuild_cohort
 from mosic_core.cohort.model import Cohort
 from mosic_core.common.phrases import counted
 from mosic_core.errors import InputError
@@ -13,6 +13,7 @@ from mosic_core.examples.catalogue import EXAMPLES
 from mosic_core.outputs.archive import SUFFIX, SavedStudy, parse_study
 from mosic_core.reading.table import Table
 from mosic_core.settings import ScoreSettings, SearchSettings
+from pages.cohort.raw_tables import choose_raw_tables
 from pages.shared import show
 from pages.shared.reading_form import already_read
 from pages.shared.workspace import Draft, Upload, workspace
@@ -49,6 +50,8 @@ def _ways_in() -> None:
                 kind: Literal["primary", "secondary"] = "primary" if name == names[0] else "secondary"
                 st.button(EXAMPLES[name].title, key=f"example_{name}", type=kind, on_click=_open_example, args=(name,))
                 show.aside(EXAMPLES[name].description)
+    with st.expander("Or build a cohort from the raw tables of MIMIC-IV or eICU", key="raw tables"):
+        choose_raw_tables()
 
 
 def _take(key: str) -> None:
@@ -92,7 +95,14 @@ def _reopen(saved: SavedStudy) -> None:
 def _resume(saved: SavedStudy, table: Table, draft: Draft) -> None:
     table = saved.own(table)
     search = saved.current.run.settings if saved.current else SearchSettings()
-    _start(draft, table, saved.cohort(table), saved.overview.scoring, search, saved)
+    _start(
+        draft,
+        table,
+        rebuild_cohort(table, saved.overview.roles, saved.overview.covariates),
+        saved.overview.scoring,
+        search,
+        saved,
+    )
 
 
 def _start(

@@ -31,24 +31,26 @@ def table_of(draft: Draft) -> Table | None:
             return read_table(source.content, reading, name=source.name)
         return source if source.reading == reading else read_again(source, reading)
 
+    def labelled() -> Table:
+        values = mine.remember("values", (source, without_words(reading)), read)
+        return values if values.reading == reading else relabel(values, reading)
+
     worked: dict[str, Reading] = mine.remember("reading that worked", draft, dict)
     try:
-        table = mine.remember("table", (source, without_words(reading)), read)
+        table = mine.remember("table", (source, reading), labelled)
     except InputError as error:
         refusal(draft, error, "The file cannot be read yet")
         if worked:
             st.button("Undo the last change", on_click=_set_reading, args=(draft, worked["last"]))
         return None
     worked["last"] = reading
-    if table.reading == reading:
-        return table
-    return mine.remember("labelled table", (table, reading), lambda: relabel(table, reading))
+    return table
 
 
 def already_read(draft: Draft, table: Table) -> None:
     """Spare `table_of` the reading."""
     draft.reading = table.reading
-    workspace().remember("table", (draft.source, without_words(table.reading)), lambda: table)
+    workspace().remember("table", (draft.source, table.reading), lambda: table)
 
 
 def reading_options(draft: Draft, slot: str, of_a_file: bool = True) -> None:

@@ -12,11 +12,13 @@ import pandas as pd
 
 from mosic_core.cohort.guards.screening import ROW_NUMBER, is_named_as_id, reason_to_leave_out
 from mosic_core.cohort.rows.likeness import hashes_of, numbers_of, telling_columns
-from mosic_core.common.arrays import Ints, Mask
+from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.settings import Roles
 
 _CERTAIN = 20  # times as many equal pairs as chance would give
 _LIKELY = 3
+_TYPICAL = 0.35
+_FAR_BEYOND = 10**5
 _FEWEST_PATTERNS = 25
 _MOST_CHECKED = 12
 _MOST_COUNTED = 100
@@ -44,10 +46,12 @@ def find_duplicates(frame: pd.DataFrame, roles: Roles) -> Duplicates | None:
     chance = _pairs_by_chance(frame, names, rows, whole[rows], pairs, roles)
     order = pd.Series(group).groupby(group).cumcount().to_numpy()
     repeated = np.gcd.reduce(sizes) if len(sizes) >= _FEWEST_PATTERNS else 1
-    is_certain = pairs >= chance * max(_CERTAIN, 1000 / pairs)
+    # Chance repeats the commonest kinds of patient, where a slip repeats any.
+    are_typical = _rarity(frame, names, rows[order == 0])[sizes > 1].mean() >= _TYPICAL
+    is_certain = pairs >= chance * max(_CERTAIN, 1000 / pairs) * (1 if are_typical else _FAR_BEYOND)
     # If the whole file is there several times, patients who look alike keep a row each.
     is_copy = order >= (sizes[group] // repeated if repeated > 1 and not is_certain else 1)
-    if not (is_certain or repeated > 1 or (pairs >= _LIKELY * chance and is_copy.mean() >= 0.1)):
+    if not (is_certain or repeated > 1 or (are_typical and pairs >= _LIKELY * chance and is_copy.mean() >= 0.1)):
         return None
     copies = np.zeros(len(frame), dtype=bool)
     copies[rows] = is_copy
@@ -94,6 +98,15 @@ def _pairs_by_chance(
         if (share := agreeing(hashes := part(*chosen))) < 0.95:
             chance = max(chance, (_equal_pairs(whole - hashes) - pairs) * share / (1 - share))
     return chance
+
+
+def _rarity(frame: pd.DataFrame, names: list[str], rows: Ints) -> Floats:
+    """From 0 for the row whose values are commonest to 1."""
+    surprise = np.zeros(len(rows))
+    for name in telling_columns(names):
+        codes = pd.factorize(frame[name].iloc[rows], use_na_sentinel=False)[0]
+        surprise -= np.log(np.bincount(codes))[codes]
+    return pd.Series(surprise).rank(pct=True).to_numpy()
 
 
 def _underived(frame: pd.DataFrame, names: list[str], rows: Ints) -> list[str]:

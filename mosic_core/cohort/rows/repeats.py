@@ -68,8 +68,8 @@ def _copies(frame: pd.DataFrame, roles: Roles, has_id: bool) -> tuple[Mask, tupl
     if found is None or (found.verdict != "certain" and has_id and roles.repeats == "auto"):
         return np.zeros(len(frame), dtype=bool), ()
     seen = (
-        f"{counted(found.copies.sum(), 'row')} of {len(frame):,} repeat an earlier row in every column, as row "
-        f"{found.example[1]:,} does row {found.example[0]:,}"
+        f"The file has {counted(found.copies.sum(), 'row')} of {len(frame):,} equal to an earlier one in every column, "
+        f"as row {found.example[1]:,} is to row {found.example[0]:,}"
     )
     if found.verdict == "imputed" and roles.repeats == "auto":
         raise OpenQuestion(

@@ -77,9 +77,10 @@ def _nearest(frame: pd.DataFrame, names: list[str], treated: Mask) -> Pairs | No
     rng = np.random.default_rng(0)
     each = int(np.clip(_ROW_COMPARISONS // len(frame), _FEWEST_ANCHORS, _ANCHORS)) // 2
     anchors = np.concatenate([rng.permutation(np.flatnonzero(arm))[:each] for arm in (treated, ~treated)])
+    anchors = rng.permutation(anchors)
     codes = [(hashes_of(frame[name]) >> np.uint64(48)).astype(np.uint16) for name in names]
     bits = np.array([_surprise(code, anchors, frame[name]) for code, name in zip(codes, names, strict=True)]).T
-    found = []
+    found, unlike = [], 0
     for anchor, own in zip(anchors, bits, strict=True):
         enough = max(np.log2(len(frame)) + _SPARE_BITS, 0.25 * own.sum())
         if own.sum() < enough:
@@ -90,6 +91,9 @@ def _nearest(frame: pd.DataFrame, names: list[str], treated: Mask) -> Pairs | No
         shared[anchor] = 0
         if shared[best := shared.argmax()] >= 4 * enough:
             found.append((anchor, best))
+            unlike += treated[anchor] != treated[best]
+        if unlike > 0.1 * len(anchors):
+            return None
     if len(found) < max(0.3 * len(anchors), 20):
         return None
     pairs = Pairs(*np.array(found).T)
