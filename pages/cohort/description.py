@@ -26,9 +26,7 @@ def describe(cohort: Cohort, is_confirmed: bool) -> None:
     show.section("Table 1: the two arms", "table_one")
     if cohort.simulated:
         show.aside(wording.SIMULATED)
-    show.table(
-        workspace().remember("table one", cohort, lambda: views.characteristics(by_arm(cohort), cohort.glossary))
-    )
+    views.characteristics(workspace().remember("table one", cohort, lambda: by_arm(cohort)), cohort.glossary)
     if is_confirmed:
         link("subgroup", "Next: who benefits most?")
 

@@ -30,15 +30,15 @@ def design(editor: RolesEditor, settled: Roles | None) -> None:
 
     who, grouping, outcomes = st.columns(3, gap="medium")
     with who:
-        eligibility = editor.bound("where", lambda text: text.strip() or None)
-        st.text_input("Eligibility", roles.get("where") or "", placeholder="Such as: age >= 18", **eligibility)
+        eligibility = editor.bound("where", roles.get("where") or "", lambda text: text.strip() or None)
+        st.text_input("Eligibility", placeholder="Such as: age >= 18", **eligibility)
         column("weights", "Sampling weights", numeric, "None")
         editor.draft.scoring = _trial(editor.draft.scoring)
     with grouping:
         column("site", "Site", editor.columns, "One hospital or centre")
         column("patient_id", "Patient ID", editor.columns, "One row per patient")
-        chosen = list(_REPEATS).index(roles.get("repeats", "auto"))
-        st.selectbox("Rows that seem to be one patient's", _REPEATS, chosen, _REPEATS.get, **editor.bound("repeats"))
+        repeats = editor.bound("repeats", roles.get("repeats", "auto"))
+        st.selectbox("Rows that seem to be one patient's", _REPEATS, format_func=_REPEATS.__getitem__, **repeats)
     with outcomes:
         column("time", "Follow-up time", numeric, "Everyone was followed up")
         if roles.get("time"):

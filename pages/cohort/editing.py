@@ -9,7 +9,7 @@ from mosic_core.cohort.revising import Fields, with_likely_values, with_role, wi
 from mosic_core.cohort.roles.names import ROLE_NAMES
 from mosic_core.reading.table import Table
 from pages.shared.show import HELP
-from pages.shared.workspace import Draft, workspace
+from pages.shared.workspace import Draft
 
 _HELP = HELP | {
     "site": "The hospital or centre. It is adjusted for and the intervals allow for it, but no rule asks about it.",
@@ -36,28 +36,27 @@ class RolesEditor:
     def revise(self, roles: Fields) -> None:
         self.draft.roles = with_likely_values(without_orphans(roles), self.roles, self.table)
 
-    def bound(self, field: str, convert: Callable[[Any], Any] = lambda value: value) -> dict[str, Any]:
-        """A widget's key, help and callback. The key holds the value, so the widget follows changes made elsewhere."""
-        about = (self.roles.get("treatment"), self.roles.get("outcome"))
-        key = workspace().key(field, hash((self.roles.get(field), about if field not in ROLE_NAMES else ())))
+    def bound(self, field: str, shown: Any, convert: Callable[[Any], Any] = lambda value: value) -> dict[str, Any]:
+        """A widget's key, help and callback. It is made to show `shown`, so it follows changes made in the table."""
+        key = f"role {field} {type(shown) is list}"  # a menu may allow one value or several
+        if key not in st.session_state or st.session_state[key] != shown:
+            st.session_state[key] = shown
 
         def changed() -> None:
-            value = convert(st.session_state.pop(key))
+            value = convert(st.session_state[key])
             is_column = field in ROLE_NAMES and value is not None
             self.revise(with_role(self.roles, value, field) if is_column else self.roles | {field: value})
 
         return {"key": key, "help": _HELP[field], "on_change": changed}
 
     def one(self, field: str, label: str, options: Sequence[str], empty: str, shown: str | None = None) -> None:
-        bound, chosen = self.bound(field), shown or self.roles.get(field)
-        # Set through the session state, since a menu that starts with a value cannot otherwise be cleared.
-        if bound["key"] not in st.session_state:
-            st.session_state[bound["key"]] = chosen if chosen in options else None
-        named = self._named if field in ROLE_NAMES else str
+        chosen, named = shown or self.roles.get(field), self._named if field in ROLE_NAMES else str
+        bound = self.bound(field, chosen if chosen in options else None)
         st.selectbox(label, options, None, named, placeholder=empty, **bound)
 
     def several(self, field: str, label: str, options: Sequence[str], empty: str, shown: Sequence[str]) -> None:
-        st.multiselect(label, options, shown, placeholder=empty, select_all=False, **self.bound(field, tuple))
+        bound = self.bound(field, list(shown), tuple)
+        st.multiselect(label, options, placeholder=empty, select_all=False, **bound)
 
     def _named(self, name: str) -> str:
         label = self.table.labels.get(name, name)

@@ -7,6 +7,7 @@ import streamlit as st
 from mosic_core.cohort.build import build_cohort
 from mosic_core.cohort.guards.missing_codes import MISSING_CODE
 from mosic_core.cohort.model import Cohort
+from mosic_core.cohort.revising import with_likely_values
 from mosic_core.cohort.suggest import code_doubts, suggest_roles
 from mosic_core.common.phrases import counted
 from mosic_core.errors import InputError
@@ -29,7 +30,7 @@ _READING = "How to read the file: dictionary, missing codes, sheet, encoding"
 
 def prepare(draft: Draft, table: Table) -> None:
     if draft.roles is None:
-        draft.roles = asdict(suggest_roles(table))
+        draft.roles = with_likely_values(asdict(suggest_roles(table)), {}, table)
     editor = RolesEditor(draft, table)
     asking, state, columns = st.container(), st.container(), st.container()
     with asking:

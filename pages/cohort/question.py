@@ -31,10 +31,9 @@ def ask_the_question(editor: RolesEditor) -> Roles | str:
         st.segmented_control(
             "Which direction is good?",
             _BETTER,
-            default=roles.get("better"),
             required=True,
             format_func=_BETTER.__getitem__,
-            **editor.bound("better"),
+            **editor.bound("better", roles.get("better")),
         )
     if roles.get("time"):
         _follow_up(editor, levels)
@@ -63,7 +62,7 @@ def _follow_up(editor: RolesEditor, levels: Levels | None) -> None:
     roles = editor.roles
     with st.container(horizontal=True, key="follow_up"):
         horizon = roles.get("horizon") and float(roles["horizon"])
-        st.number_input("Horizon", value=horizon, step=1.0, format="%g", **editor.bound("horizon"))
+        st.number_input("Horizon", value=None, step=1.0, format="%g", **editor.bound("horizon", horizon))
         events = _as_labels(levels, roles.get("events", ()))
         others = [label for label in (levels.labels if levels else ()) if label not in events]
         for field, label in (("competing", "Competing events"), ("censored", "Censoring")):

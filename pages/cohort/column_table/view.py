@@ -9,12 +9,12 @@ from typing import Any
 
 import streamlit as st
 
-from mosic_core.cohort.guards.screening import reason_in, screen_columns
+from mosic_core.cohort.guards.screening import DATE, reason_in, screen_columns
 from mosic_core.cohort.model import Cohort
 from mosic_core.cohort.revising import with_description, with_fix, with_kind, with_role
 from mosic_core.cohort.roles.names import ROLE_NAMES
 from mosic_core.cohort.roles.site import is_clearly_a_centre
-from mosic_core.reading.table import Note, kind_of
+from mosic_core.reading.table import Note, Table, kind_of
 from mosic_core.settings import Fix
 from pages.cohort.column_table.profiles import profile_of
 from pages.cohort.editing import RolesEditor
@@ -53,7 +53,7 @@ def column_table(editor: RolesEditor, cohort: Cohort | None, notes: Iterable[Not
         else {name: why for name, why in screened.items() if name not in roles.get("keep", ())}
     )
     single = {roles.get(role): role for role in reversed(ROLE_NAMES)}
-    listed = roles.get("covariates")
+    listed, stated = roles.get("covariates"), (*table.reading.numeric, *table.reading.categorical)
     by_column = defaultdict(list)
     for note in sorted(notes, key=lambda note: ("alarm", "warning", "info").index(note.level)):
         if note.kind != "left out" or note.level != "info":
@@ -68,7 +68,7 @@ def column_table(editor: RolesEditor, cohort: Cohort | None, notes: Iterable[Not
             {
                 "name": name,
                 "role": role,
-                "kind": "date" if name in table.dates else kind_of(table.frame[name]),
+                "kind": "date" if screened.get(name) == DATE and name not in stated else kind_of(table.frame[name]),
                 "label": table.labels.get(name, ""),
                 "unit": table.units.get(name, ""),
                 "notes": by_column[name] + why,
@@ -87,20 +87,19 @@ def apply_edit(editor: RolesEditor, name: str, field: str, value: Any) -> None:
         draft.reading, roles = with_fix(draft.reading, editor.roles, Fix.of(**value))
         editor.revise(roles)
     elif field == "role" and value in _ROLES:
-        # A column that would be passed over has to be asked for.
-        is_doubted = value == "covariates" and (
-            reason_in(editor.table, name) or is_clearly_a_centre(editor.table, name)
-        )
-        editor.revise(with_role(editor.roles, name, "keep" if is_doubted or _was_left_out(name, value) else value))
+        role = "keep" if value == "covariates" and _is_passed_over(editor.table, name) else value
+        editor.revise(with_role(editor.roles, name, role))
     elif field == "kind" and value in _KINDS:
         draft.reading = with_kind(draft.reading, name, value)
     elif field in ("label", "unit"):
         draft.reading = with_description(draft.reading, name, **{field: str(value)})
 
 
-def _was_left_out(name: str, role: str) -> bool:
+def _is_passed_over(table: Table, name: str) -> bool:
+    """Such a column becomes a covariate only if it is asked for."""
     cohort = workspace().recall("cohort")
-    return role == "covariates" and isinstance(cohort, Cohort) and name in cohort.left_out
+    was_left_out = isinstance(cohort, Cohort) and name in cohort.left_out
+    return was_left_out or reason_in(table, name) is not None or is_clearly_a_centre(table, name)
 
 
 def _apply_new(editor: RolesEditor) -> None:
