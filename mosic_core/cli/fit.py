@@ -75,10 +75,11 @@ def fit(
     seed: Annotated[int | None, flag("N", "Draws the split and starts the search. Default 0.")] = None,
     as_published: Annotated[bool | None, flag("", "The paper's method alone, which may break a limit.")] = None,
     curve: Annotated[bool, flag("", "Also try other sizes, for the report's curve. On by default.")] = True,
+    documents: Annotated[bool, flag("", "Also write the rule's card, a Word manuscript and the figures.")] = False,
 ) -> None:
     """Find the subgroup in a cohort, and check it on held-out patients."""
-    options = dict(locals())  # each flag but these four is a setting of the same name
-    for name in ("out", "cohort", "study", "curve"):
+    options = dict(locals())  # each flag but these five is a setting of the same name
+    for name in ("out", "cohort", "study", "curve", "documents"):
         del options[name]
     options |= {name: _split_names(options[name]) for name in _COLUMN_LISTS if options[name]}
 
@@ -91,7 +92,7 @@ def fit(
     with progress_bar() as progress:
         result = analyse(table, settings, source, curve, warn, progress)
         progress(1.0, "Writing the report")
-        result.save(out)
+        result.save(out, documents)
     say(f"{result}\n\nThe results are in {out}. Start with {out / 'report.html'}.")
 
 

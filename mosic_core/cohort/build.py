@@ -48,7 +48,7 @@ class _Builder:
     def __init__(self, table: Table, roles: Roles, notes: list[Note], saved: tuple[str, ...] | None = None) -> None:
         if roles.attrition and roles.attrition[-1].remaining != len(table.frame):
             roles = roles.but(attrition=())  # it tells how another file came about
-        self.fingerprint, self.where = fingerprint(table.frame), eligibility(table.frame, roles)
+        self.fingerprint, self.where = fingerprint(table.frame), eligibility(table, roles)
         is_left_alone = saved is not None and roles.repeats != "combine"
         self.combined = Combined(table, roles) if is_left_alone else combine_rows(table, roles, self.where)
         self.table, self.roles, self.saved_covariates = self.combined.table, self.combined.roles, saved

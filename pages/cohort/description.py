@@ -7,6 +7,7 @@ from mosic_core.cohort.model import Cohort
 from mosic_core.evidence.description.table_one import by_arm
 from mosic_core.report import wording
 from mosic_core.report.figures.overlap import propensity_by_arm
+from mosic_core.rule.words import overlap_sentence
 from mosic_core.study import Study
 from pages.shared import show, views
 from pages.shared.current import current_study
@@ -46,7 +47,8 @@ def flow_table(cohort: Cohort) -> pd.DataFrame:
 
 def _overlap(study: Study) -> None:
     mine, scores = workspace(), study.scores
-    show.warnings(scores.warnings)
+    regions = [overlap_sentence(clause, study.question.glossary) for clause in study.overview.one_arm]
+    show.warnings(dict.fromkeys([*regions, *scores.warnings]))
     if not scores.gate.weights:
         show.text(f"Treatment was randomised: every patient had a {scores.propensity[0]:.0%} chance of it.")
         return

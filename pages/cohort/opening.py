@@ -5,7 +5,7 @@ from typing import Literal
 
 import streamlit as st
 
-from mosic_core.cohort.build import build_cohort, rebuild_cohort
+from mosic_core.cohort.build import build_cohort
 from mosic_core.cohort.model import Cohort
 from mosic_core.common.phrases import counted
 from mosic_core.errors import InputError
@@ -98,7 +98,7 @@ def _resume(saved: SavedStudy, table: Table, draft: Draft) -> None:
     _start(
         draft,
         table,
-        rebuild_cohort(table, saved.overview.roles, saved.overview.covariates),
+        saved.cohort(table),
         saved.overview.scoring,
         search,
         saved,

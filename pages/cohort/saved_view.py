@@ -3,11 +3,10 @@
 import streamlit as st
 
 from mosic_core.outputs.archive import SavedStudy
-from mosic_core.outputs.files import summary_files
 from mosic_core.report import wording
 from pages.shared import show, views
 from pages.shared.current import describe
-from pages.shared.downloads import download_buttons
+from pages.shared.downloads import downloads
 from pages.shared.workspace import workspace
 
 
@@ -23,13 +22,14 @@ def saved_without_data(saved: SavedStudy) -> None:
         st.button("Close this study", on_click=setattr, args=(mine, "awaiting_data", None))
     if not saved.current:
         return
-    runs = {f"{number}. {describe(each.run.settings)}": each for number, each in enumerate(saved.findings, start=1)}
+    runs = {
+        f"{number}. {describe(each.run.settings, question.glossary)}": each
+        for number, each in enumerate(saved.findings, start=1)
+    }
     findings = runs[st.selectbox("Run", runs, saved.findings.index(saved.current))]
-    show.statement(wording.answer(findings.run.holdout, question, findings.adjusted))
-    show.aside(f"{wording.looks(findings.adjusted)} {wording.CAVEAT}")
+    views.headline(findings, question)
+    show.aside(wording.looks(findings.adjusted))
     views.limits(findings, question)
-    views.tree(findings.run, question, findings.evidence.leaves)
+    views.tree(findings.run, question, findings.evidence.leaves, findings.concluded(question).tentative)
     views.rule_in_words(findings.run)
-    download_buttons(
-        mine.remember("saved files", findings, lambda: summary_files(saved.overview, findings)), question.simulated
-    )
+    downloads(saved.overview, findings)

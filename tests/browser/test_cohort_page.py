@@ -41,9 +41,15 @@ def test_a_kind_a_label_and_a_unit_corrected_in_the_table_reach_the_tree_and_the
     user.press("Confirm these roles")
     expect(cell(user, "Label", "lac")).to_have_value(LABEL)
     user.press("Find the subgroup")
-    user.sees("mmol/L")
+    user.finish()
     tree = " ".join(user.trees()[0].split())
-    assert "<b>Lactate</b>" in tree and "=1+1" in tree and "Route is" in tree and "Route ≤" not in tree
+    assert (
+        "<b>Lactate</b>" in tree
+        and "=1+1" in tree
+        and "mmol/L" in tree
+        and "Route is" in tree
+        and "Route ≤" not in tree
+    )
 
     user.go("Export")
     user.finish()

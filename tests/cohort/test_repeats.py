@@ -42,6 +42,7 @@ def test_a_patients_several_rows_are_found_with_or_without_an_id(make, kind, abs
     if "m" not in absent:
         kept = build(frame, where=offered["where"])
         assert len(kept) == (frame.m == int(offered["where"][-1])).sum() >= 0.7 * PATIENTS
+        assert "k" not in kept.covariates
     assert len(build(frame, repeats="keep")) == len(frame)
 
 

@@ -27,7 +27,7 @@ def choose_covariates(
     covariates, left_out, notes = [], {}, []
     for name in candidates:
         column = used[name]
-        reason = unfit.get(name) or screening.lack_of_variation(column) or _reason(table, name, roles)
+        reason = unfit.get(name) or screening.lack_of_variation(column) or _reason(table, column, name, roles)
         levels = len(column.cat.categories) if kind_of(column) == "category" else 0
         is_unusable = levels > MAX_CATEGORIES and reason is not None and screening.is_mostly_unique(column)
         if name in asked and is_unusable:
@@ -53,10 +53,14 @@ def choose_covariates(
     return tuple(covariates), left_out, notes
 
 
-def _reason(table: Table, name: str, roles: Roles) -> str | None:
+def _reason(table: Table, used: pd.Series, name: str, roles: Roles) -> str | None:
     if roles.site and is_clearly_a_centre(table, name) and same_groups(table.frame[name], table.frame[roles.site]):
         return f"it repeats the site, {quoted(roles.site)}"
-    return screening.reason_in(table, name)
+    reason = screening.reason_in(table, name)
+    # An ID may show itself only once each patient is down to one row.
+    if reason is None and (roles.where or roles.repeats == "combine") and kind_of(used) == "number":
+        return screening.reason_to_leave_out(name, used)
+    return reason
 
 
 def _left_out(name: str, reason: str, was_asked: bool, can_be_kept: bool) -> Note:

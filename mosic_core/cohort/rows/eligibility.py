@@ -5,18 +5,19 @@ import pandas as pd
 from mosic_core.cohort.rows.flow import Flow
 from mosic_core.common.phrases import quoted
 from mosic_core.errors import InputError
+from mosic_core.limits.binding import bound
 from mosic_core.limits.conditions import UNKNOWN, Condition, check_condition, tests_in, truth
 from mosic_core.limits.parser import parse_condition
-from mosic_core.reading.table import Note
+from mosic_core.reading.table import Note, Table
 from mosic_core.settings import Roles
 
 
-def eligibility(frame: pd.DataFrame, roles: Roles) -> Condition | None:
+def eligibility(table: Table, roles: Roles) -> Condition | None:
     if not (roles.where or "").strip():
         return None
     try:
-        condition = parse_condition(roles.where or "")
-        check_condition(condition, frame)
+        condition = bound(parse_condition(roles.where or ""), table.frame, table.glossary)
+        check_condition(condition, table.frame)
     except InputError as error:
         raise InputError(f"The eligibility (--where) cannot be used. {error}") from None
     return condition
