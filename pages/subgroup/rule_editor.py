@@ -13,7 +13,8 @@ from mosic_core.study import Study
 from pages.shared import show
 from pages.shared.workspace import workspace
 
-_FATES = {"ask": "Ask it", "yes": "Remove: all yes", "no": "Remove: all no"}
+_WIDTH = 640  # pixels
+_FATES = {"ask": "Keep this question", "yes": "Remove it: all go to yes", "no": "Remove it: all go to no"}
 
 
 @st.fragment
@@ -23,7 +24,8 @@ def edit_rule(study: Study, run: Run) -> None:
         show.aside("Only a tree can be edited. Choose one, or type a subgroup of your own.")
         return
     root = rule.criteria.root
-    changes = {place: _row(rule, root, place, split) for place, split in questions(root)}
+    with st.container(width=_WIDTH, gap="xsmall"):
+        changes = {place: _row(rule, root, place, split) for place, split in questions(root)}
 
     def change(place: Place, split: Split) -> Node:
         fields, fate = changes[place]
