@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mosic_core.cohort.design import CategoryColumn, Column
-from mosic_core.common.arrays import Floats, Mask
+from mosic_core.cohort.design import CategoryColumn, Column, values_of
+from mosic_core.common.arrays import Floats, Ints, Mask
 from mosic_core.limits.parser import quote_column, quote_text
 from mosic_core.reading.values.meanings import number_label
 from mosic_core.rule.clauses import Bedside, clear_of
@@ -21,7 +21,7 @@ _MOST_CLAUSES, _MOST_TESTS, _BEAM = 3, 3, 3
 _COSTS = (0.7, 0.1)  # of turning away a member inside the gate, where one outside it gains 1
 _CANDIDATE_COLUMNS, _CANDIDATE_CATEGORIES = 12, 12
 _TAILS = (0.005, 0.01, 0.02, 0.03, 0.045, 0.06, 0.075, 0.1, 0.14, 0.2, 0.33)
-_CUTS = (*_TAILS, 0.5, *(1 - tail for tail in _TAILS))
+_CUTS = np.array([*_TAILS, 0.5, *(1 - tail for tail in _TAILS)])
 _ENOUGH_ROWS = 4000
 
 
@@ -32,11 +32,12 @@ def fit_bedside(
     fewest: int,
     keeps_limits: Callable[[Mask], bool],
     allowed: Collection[str] | None = None,
+    values: Floats | None = None,
 ) -> Rule:
     """The rule with its bedside form, if it has one on these training rows. Its exact members do not change.
 
     The bedside form has at least `fewest` members and keeps the limits, wherever the exact rule does. Its own clauses
-    ask only about the `allowed` columns.
+    ask only about the `allowed` columns. `values` is the frame's value matrix, if it is at hand.
     """
     rule = rule.model_copy(update={"bedside": None})
     if rule.gate is None or not rule.gate.weights:
@@ -46,7 +47,11 @@ def fit_bedside(
     fewest = max(min(fewest, int((ungated & inside).sum())), 1)
     limits_bind = keeps_limits(ungated & inside)
     best: Bedside | None = None
-    for clauses in _proposals(rule, rule.gate, frame, ungated, inside, fewest, allowed):
+
+    def values_at(rows: Ints) -> Floats:
+        return values_of(frame.iloc[rows], rule.columns) if values is None else values[rows]
+
+    for clauses in _proposals(rule, rule.gate, values_at, ungated, inside, fewest, allowed):
         members = ungated & clear_of(clauses, frame)
         if members.sum() < fewest:
             continue
@@ -62,8 +67,8 @@ def fit_bedside(
 class _Tests:
     """Simple conditions, and which members meet each."""
 
-    texts: list[str]
     columns: list[str]
+    texts: list[str]
     met: Floats  # [test, member]: 0 or 1
     outside: Mask  # the members whom the gate turns away
 
@@ -71,7 +76,7 @@ class _Tests:
 def _proposals(
     rule: Rule,
     gate: Gate,
-    frame: pd.DataFrame,
+    values_at: Callable[[Ints], Floats],
     members: Mask,
     inside: Mask,
     fewest: int,
@@ -85,8 +90,7 @@ def _proposals(
     spare = (inside[rows].sum() - (1 - _AIM) * fewest) / len(rows)
     if len(rows) > _ENOUGH_ROWS:
         rows = np.random.default_rng(0).choice(rows, _ENOUGH_ROWS, replace=False)
-    sample = frame.iloc[rows]
-    tests = _tests(sample, _influential(rule.columns, gate, sample, allowed), ~inside[rows])
+    tests = _tests(_influential(rule.columns, gate, values_at(rows), allowed), ~inside[rows])
     if not tests.texts:
         return
     paths = [_clauses(tests, cost, spare * len(rows), set(rule.asked_columns)) for cost in _COSTS]
@@ -95,43 +99,43 @@ def _proposals(
 
 
 def _influential(
-    columns: Sequence[Column], gate: Gate, frame: pd.DataFrame, allowed: Collection[str] | None
-) -> list[Column]:
-    """The columns that move the log-odds of treatment most among these rows."""
-    weights, spreads = iter(gate.weights), {}
-    for column in columns:
-        own = [next(weights) for _ in range(column.width)]
+    columns: Sequence[Column], gate: Gate, values: Floats, allowed: Collection[str] | None
+) -> list[tuple[Column, Floats]]:
+    """The columns that move the log-odds of treatment most among these rows, each with its values."""
+    weights, found = iter(gate.weights), []
+    for column, own in zip(columns, np.ascontiguousarray(values.T), strict=True):
+        effects = [next(weights) for _ in range(column.width)]
         if allowed is None or column.name in allowed:
-            features = column.features(column.values(frame[column.name]))
-            spreads[column] = np.std(sum(weight * feature for weight, feature in zip(own, features, strict=True)))
-    return sorted(spreads, key=lambda column: -spreads[column])[:_CANDIDATE_COLUMNS]
+            added = sum(effect * feature for effect, feature in zip(effects, column.features(own), strict=True))
+            found.append((np.std(added), column, own))
+    return [(column, own) for _, column, own in sorted(found, key=lambda each: -each[0])[:_CANDIDATE_COLUMNS]]
 
 
-def _tests(frame: pd.DataFrame, columns: Sequence[Column], outside: Mask) -> _Tests:
-    found = [(text, column.name, met) for column in columns for text, met in _tests_of(column, frame[column.name])]
-    found = [(text, name, met) for text, name, met in found if met.any() and not met.all()]
-    met = np.array([met for _, _, met in found], dtype=np.float32)
-    return _Tests([text for text, _, _ in found], [name for _, name, _ in found], met, outside)
+def _tests(columns: Sequence[tuple[Column, Floats]], outside: Mask) -> _Tests:
+    found = [(column.name, *test) for column, values in columns for test in _tests_of(column, values)]
+    met = np.array([met for *_, met in found], dtype=np.float32)
+    return _Tests([name for name, *_ in found], [text for _, text, _ in found], met, outside)
 
 
-def _tests_of(column: Column, given: pd.Series) -> Iterator[tuple[str, Mask]]:
-    name, missing = quote_column(column.name), given.isna().to_numpy()
+def _tests_of(column: Column, values: Floats) -> Iterator[tuple[str, Mask]]:
+    name, missing = quote_column(column.name), np.isnan(values)
     if isinstance(column, CategoryColumn):
-        codes = given.cat.codes.to_numpy()
-        counts = np.bincount(codes[~missing])
-        for code in np.argsort(-counts, kind="stable")[:_CANDIDATE_CATEGORIES]:
-            label = quote_text(given.cat.categories[code])
-            yield f"{name} == {label}", codes == code
-            if counts[code] and np.count_nonzero(counts) > 2:
-                yield f"{name} != {label}", (codes != code) & ~missing
-    elif not missing.all():
-        values = given.to_numpy(dtype=float)
+        codes, counts = np.unique(values[~missing].astype(int), return_counts=True)
+        pools = {column.other, *dict(column.families).values()}  # no condition can name one
+        for code in codes[np.argsort(-counts, kind="stable")[:_CANDIDATE_CATEGORIES]]:
+            if (label := column.categories[code]) not in pools:
+                yield f"{name} == {quote_text(label)}", values == code
+                if len(codes) > 2:
+                    yield f"{name} != {quote_text(label)}", (values != code) & ~missing
+    elif len(known := np.sort(values[~missing])):
         # Two digits of the column's spread: 65 for a pressure, 7.35 for a pH.
         digits = 1 - int(np.floor(np.log10(3 * column.scale)))
-        for cut in np.unique(np.quantile(values[~missing], _CUTS, method="nearest").round(digits)):
-            yield f"{name} <= {number_label(cut)}", values <= cut
-            yield f"{name} > {number_label(cut)}", values > cut
-    yield f"{name} is missing", missing
+        for cut in np.unique(known[(_CUTS * len(known)).astype(int)].round(digits)).tolist():
+            if known[0] <= cut < known[-1]:
+                yield f"{name} <= {number_label(cut)}", values <= cut
+                yield f"{name} > {number_label(cut)}", values > cut
+    if missing.any():
+        yield f"{name} is missing", missing
 
 
 def _clauses(tests: _Tests, cost: float, spare: float, asked: set[str]) -> Iterator[tuple[str, ...]]:
