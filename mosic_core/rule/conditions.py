@@ -22,9 +22,12 @@ from mosic_core.rule.tree import IN, OUT, Node, Split
 _MOST_QUESTIONS, _MOST_DEPTH = 255, 30
 
 
-def criteria_from(text: str, columns: Sequence[Column]) -> Tree:
-    """The tree whose members are those known to meet the condition. Raises InputError if there can be none."""
-    condition = parse_condition(text)
+def criteria_from(text: str, columns: Sequence[Column], condition: Condition | None = None) -> Tree:
+    """The tree whose members are those known to meet the condition. Raises InputError if there can be none.
+
+    `condition` is the text as bound to a table, where it names a scale's values by their labels.
+    """
+    condition = condition or parse_condition(text)
     try:
         return Tree(root=_Builder(condition, columns).tree())
     except InputError as error:

@@ -96,23 +96,6 @@ def columns_sentence(rule: Rule) -> str:
     )
 
 
-def further_conditions(rule: Rule) -> list[str]:
-    """What a patient who meets the criteria must satisfy too."""
-    glossary = rule.context.glossary
-    lines = [
-        f"not excluded by {condition_in_words(limit.subject, glossary)}; an unknown answer excludes"
-        for limit in rule.exclusion_limits
-    ]
-    lines += [
-        f"not {condition_in_words(clause.condition, glossary)}, where one arm is absent"
-        for clause in rule.overlap_clauses
-    ]
-    if rule.gate:
-        alpha = 100 * rule.gate.alpha
-        lines.append(f"an estimated chance of treatment between {alpha:g}% and {100 - alpha:g}% (the overlap gate)")
-    return lines
-
-
 def heading(rule: Rule) -> str:
     context, label = rule.context, rule.context.glossary.label
     simulated = " SIMULATED DATA: no real patients." if context.simulated else ""
