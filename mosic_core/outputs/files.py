@@ -80,7 +80,10 @@ def stamped_rule(overview: Overview, findings: Findings) -> Rule:
     """The run's rule with what the evidence was. Every rule that leaves MOSIC comes through here."""
     stamp = Stamp.of(overview, findings)
     evidence = RuleEvidence(
-        headline=stamp.headline, answer=str(stamp.answer), date=stamp.day.isoformat(), supported=stamp.supported
+        headline=stamp.conclusion.headline,
+        answer=str(stamp.answer),
+        date=stamp.day.isoformat(),
+        supported=stamp.supported,
     )
     return findings.run.rule.model_copy(update={"evidence": evidence})
 

@@ -15,6 +15,10 @@ class Step:
     lost: "tuple[Step, ...]" = ()  # on the way to this step, each with its reason as the title
 
 
+def is_trial(overview: Overview) -> bool:
+    return overview.scoring.randomised or overview.scoring.allocation is not None
+
+
 def steps_to_analysis(overview: Overview) -> list[Step]:
     """An earlier attrition table ends with the rows of the file, so it takes the place of "Read from the file"."""
     steps: list[Step] = []

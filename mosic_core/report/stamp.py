@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 from datetime import date
 
+from mosic_core.evidence.conclusion import Conclusion
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.overview import Overview
-from mosic_core.report import wording
+from mosic_core.report import answers, wording
 
 UNSUPPORTED = "The evidence does not support choosing patients by this rule."
 
 
 @dataclass(frozen=True)
 class Stamp:
-    headline: str  # as in result.json
+    conclusion: Conclusion
     answer: wording.Statement
     cohort: str
     simulated: bool
@@ -21,14 +22,18 @@ class Stamp:
     @classmethod
     def of(cls, overview: Overview, findings: Findings) -> "Stamp":
         question = overview.question
-        answer = wording.answer(findings.run.holdout, question, findings.adjusted)
-        headline = "subgroup" if answer.tone == "positive" else "inconclusive"
-        return cls(headline, answer, wording.cohort_name(question), question.simulated, date.today())
+        conclusion, answer = findings.concluded(question), answers.headline(findings, question)
+        return cls(conclusion, answer, wording.cohort_name(question), question.simulated, date.today())
 
     @property
     def supported(self) -> bool:
         """Whether the rule itself is a finding. A treatment that helps everyone alike does not make it one."""
-        return self.headline == "subgroup"
+        return self.conclusion.supported
+
+    @property
+    def tentative(self) -> bool:
+        """A rule whose members benefit is still tentative if nothing shows that the others do not."""
+        return self.conclusion.tentative
 
     @property
     def cautions(self) -> list[str]:

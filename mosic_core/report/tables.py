@@ -11,6 +11,7 @@ from mosic_core.evidence.overview import Overview, Question
 from mosic_core.evidence.run import Run
 from mosic_core.evidence.subgroup.leaves import LeafEvidence
 from mosic_core.evidence.subgroup.risks import GroupRisks, Risks
+from mosic_core.evidence.whole_cohort.summary import WholeCohort
 from mosic_core.reading.glossary import Glossary
 from mosic_core.report import formats, wording
 from mosic_core.report.flow import split_steps, steps_to_analysis
@@ -18,15 +19,21 @@ from mosic_core.rule.limit_words import limit_in_words
 from mosic_core.search.prices import Price
 
 INDENT = "\u2003"  # begins a cell that belongs under the row above
+_RATIO = "Risk ratio (95% CI)"
 GROUPS = {"subgroup": "Subgroup", "rest": "The rest", "everyone": "Everyone"}
 
 
 def leaf_captions(leaves: Sequence[LeafEvidence], question: Question) -> list[list[str]]:
-    """For `rule_dot` and `rule_svg`: held-out patients per arm, and the effect with its 95% interval."""
+    """For a drawn tree: held-out events and patients per arm, and the effect with its 95% interval."""
+
+    def events(count: int | None) -> str:
+        return "" if count is None else f"{count:,}/"
+
     points = " points" if question.binary else ""
     return [
         [
-            f"{leaf.treated:,} treated, {leaf.untreated:,} not",
+            f"{events(leaf.treated_events)}{leaf.treated:,} treated, "
+            f"{events(leaf.untreated_events)}{leaf.untreated:,} not",
             formats.interval(leaf.effect, question).replace(" (", f"{points} ("),
         ]
         for leaf in leaves
@@ -71,6 +78,28 @@ def outcomes_table(risks: GroupRisks, effects: Effects, question: Question) -> p
     difference += [formats.interval(getattr(effects, name), question) for name in GROUPS]
     rows = table.to_numpy().tolist()
     return pd.DataFrame([*rows[:2], difference, *rows[2:]], columns=table.columns)
+
+
+def quarter_names(count: int) -> list[str]:
+    return [{0: "Lowest", count - 1: "Highest"}.get(place, ("2nd", "3rd")[place > 1]) for place in range(count)]
+
+
+def whole_cohort_table(whole: WholeCohort, question: Question) -> pd.DataFrame:
+    """Each quarter of baseline risk, then everyone."""
+    show_level = formats.percent if question.binary else formats.number
+    groups, ratio = whole.risk_groups, whole.risks.ratio if whole.risks else None
+    rows = [
+        (name, group.n, show_level(group.risk), group.effect, group.ratio)
+        for name, group in zip(quarter_names(len(groups)), groups, strict=True)
+    ]
+    rows.append(("Everyone", whole.rows, "", whole.effect, ratio))
+    cells = [
+        (name, f"{count:,}", level, formats.interval(effect, question), formats.ratio(ratio))
+        for name, count, level, effect, ratio in rows
+    ]
+    predicted = f"Predicted {'risk' if question.binary else 'outcome'} if untreated"
+    table = pd.DataFrame(cells, columns=["Quarter", "Patients", predicted, effect_heading(question), _RATIO])
+    return table if question.binary else table.drop(columns=_RATIO)
 
 
 def limits_table(run: Run, question: Question, prices: Sequence[Price] = ()) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from mosic_core.common.phrases import counted
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.overview import Overview
 from mosic_core.report import formats, wording
+from mosic_core.report.flow import is_trial
 from mosic_core.report.printed.lettering import shortened, wrapped
 from mosic_core.report.printed.sheet import LEADING, SMALL, Sheet, render
 from mosic_core.report.printed.tree import TreeLayout
@@ -42,7 +43,7 @@ def draw_card(sheet: Sheet, overview: Overview, findings: Findings, stamp: Stamp
             break
     card = _Card(sheet, overview, findings, stamp, size)
     card.above_tree()
-    tree.draw(sheet, _MARGIN, card.y, tentative=not stamp.supported)
+    tree.draw(sheet, _MARGIN, card.y, stamp.tentative)
     card.y += tree.height
     card.below_tree()
     sheet.line([_MARGIN, _MARGIN + _TEXT], [_FOOT + 6] * 2, palette.REST)
@@ -81,6 +82,7 @@ class _Card:
                 seen = f"{formats.limit_value(check, check.value)} ({check.status})"
                 self._words(f"{limit_in_words(check.text, question.glossary)}: {seen}.", 0.9)
         notes = ["These are averages over a group. They do not say what will happen to one patient."]
+        notes += ["Treatment was not randomised, so hidden confounding is possible."] * (not is_trial(self.overview))
         notes += [columns_sentence(run.rule)] * bool(run.rule.bedside)
         self._words(" ".join(notes), 0.8, colour=palette.MUTED)
 

@@ -7,9 +7,12 @@ import pandas as pd
 
 from mosic_core.common.phrases import counted
 from mosic_core.evidence.findings import Findings
-from mosic_core.evidence.overview import Overview
-from mosic_core.report import formats, methods, tables, wording
+from mosic_core.evidence.overview import Overview, Question
+from mosic_core.evidence.subgroup.risks import Risks
+from mosic_core.report import answers, cautions, formats, tables, wording
+from mosic_core.report.documents import methods
 from mosic_core.report.documents.blocks import Block, Heading, Items, Paragraph, Table
+from mosic_core.report.flow import is_trial
 from mosic_core.report.printed.catalogue import plates
 from mosic_core.report.stamp import Stamp
 from mosic_core.rule import words
@@ -17,7 +20,14 @@ from mosic_core.rule.limit_words import limit_in_words
 
 _TABLE_ONE = (
     "Values are median (quartiles) or count (share of the known values); a yes-or-no or 0/1 column counts its yeses "
-    "or 1s. Missing values are counted in each group. SMD, absolute standardised mean difference, before weighting."
+    "or 1s. Missing values are counted in each group. SMD, absolute standardised mean difference. Nothing is weighted."
+)
+_ADJUSTED = (
+    "Adjusted estimates, had all of the group been treated or none. Intervals do not allow for other rules tried."
+)
+_SAVED_EARLIER = (
+    "This study was saved without the evidence from all patients: whether the treatment works at all, and whether its "
+    "effect varies. Reopen it with its cohort to add that."
 )
 
 
@@ -26,11 +36,12 @@ class Sections:
         self.overview, self.findings = overview, findings
         self.question, self.run = overview.question, findings.run
         self.stamp = Stamp.of(overview, findings)
+        self._answers = answers.three_questions(findings, self.question)
         self.plates = plates(overview, findings, self.stamp)
 
     @property
     def subtitle(self) -> str:
-        return f"{self.stamp.cohort}: {wording.comparing(self.question)}."
+        return f"Cohort: {self.stamp.cohort}. Comparison: {wording.comparing(self.question)}."
 
     def headline(self) -> Iterator[Block]:
         yield self.stamp.answer
@@ -38,7 +49,8 @@ class Sections:
         yield Items(wording.warnings(self.overview, self.findings), "warnings")
 
     def questions(self, level: int) -> Iterator[Block]:
-        yield Heading("Does this subgroup benefit?", level)
+        yield from self._whole_cohort(level)
+        yield Heading(answers.BENEFITS, level)
         yield from self._rule()
         yield from self._subgroup()
         yield Heading("What could have fooled us?", level)
@@ -63,7 +75,7 @@ class Sections:
 
     def methods(self) -> Iterator[Block]:
         yield Heading("Methods")
-        yield Paragraph(methods.methods_paragraph(self.overview, self.findings))
+        yield from map(Paragraph, methods.methods_paragraphs(self.overview, self.findings))
 
     def limitations(self) -> Iterator[Block]:
         yield Heading("Limitations")
@@ -82,9 +94,24 @@ class Sections:
         yield from self._plate("search")
         yield Table("To reproduce this", self._settings(), "Settings and columns have their names in study.toml.")
 
+    def _whole_cohort(self, level: int) -> Iterator[Block]:
+        whole, question = self.findings.whole_cohort, self.question
+        if whole is None:
+            yield Paragraph(_SAVED_EARLIER, aside=True)
+            return
+        yield Heading(answers.WORKS, level)
+        yield self._answers[answers.WORKS]
+        if whole.risks:
+            yield Paragraph(_arms(whole.risks, question))
+        yield Heading(answers.VARIES, level)
+        yield self._answers[answers.VARIES]
+        yield from self._plate("risk-groups")
+        yield Table("The effect in all patients, by quarters", tables.whole_cohort_table(whole, question))
+        yield from self._plate("rate")
+
     def _rule(self) -> Iterator[Block]:
         run, question, alternatives = self.run, self.question, words.criteria_lines(self.run.rule)
-        yield wording.benefit_verdict(run.holdout.effects, question, self.findings.adjusted)
+        yield self._answers[answers.BENEFITS]
         yield Paragraph(f"A patient is in the subgroup with{' any one of' * (len(alternatives) > 1)}:")
         yield Items(alternatives, "numbers" if len(alternatives) > 1 else "bullets")
         yield Paragraph(" ".join([*words.clause_sentences(run.rule), words.columns_sentence(run.rule)]))
@@ -93,21 +120,23 @@ class Sections:
 
     def _subgroup(self) -> Iterator[Block]:
         evidence, adjusted = self.findings.evidence, self.findings.adjusted
-        differs = wording.differs_verdict(self.run.holdout.effects, self.question, adjusted)
-        yield Paragraph(f"Does it differ from the rest? {differs}")
+        yield Paragraph(f"{answers.DIFFERS} {self._answers[answers.DIFFERS]}")
         bootstrap = [wording.bootstrap(evidence.bootstrap)] if evidence.bootstrap else []
         yield Paragraph(" ".join([wording.looks(adjusted), *bootstrap]))
         yield from self._plate("effects")
+        disagreement = cautions.disagreement(evidence.risks.subgroup, self.run.holdout.effects.subgroup)
         outcomes = tables.outcomes_table(evidence.risks, self.run.holdout.effects, self.question)
-        yield Table("Outcomes in the held-out patients", outcomes, _ADJUSTED)
+        yield Table("Outcomes in the held-out patients", outcomes, f"{_ADJUSTED} {disagreement or ''}")
         yield from self._plate("effect-by-size")
 
     def _checks(self) -> Iterator[Block]:
         evidence = self.findings.evidence
-        if evidence.risks.subgroup and evidence.risks.subgroup.e_values:
-            yield Paragraph(wording.e_values(evidence.risks.subgroup.e_values))
+        checks, risks = cautions.all_checks(self.overview, self.findings), evidence.risks.subgroup
+        if risks and risks.e_values and not is_trial(self.overview):
+            checks["The subgroup's E-value"] = wording.e_values(risks.e_values)
         if evidence.balance:
-            yield Paragraph(f"{wording.balance(evidence.balance)} {wording.outside(evidence.balance)}")
+            checks["Balance"] = f"{wording.balance(evidence.balance)} {wording.outside(evidence.balance)}"
+        yield Items([f"{title}. {text}" for title, text in checks.items()])
         yield from self._plate("balance")
         yield from self._plate("overlap")
 
@@ -123,7 +152,7 @@ class Sections:
         for second in self.findings.validations:
             fared, name = second.performance, wording.cohort_name(second.question)
             yield Heading(f"In a second cohort: {name}", level)
-            yield wording.answer(fared, second.question)
+            yield wording.second_cohort(second)
             yield Items(list(second.warnings), "warnings")
             glossary = self.question.glossary
             limits = (f"{limit_in_words(each.text, glossary)}: {wording.limit_result(each)}" for each in fared.limits)
@@ -154,6 +183,8 @@ class Sections:
         return pd.DataFrame(rows.items(), columns=["Part", "As used"])
 
 
-_ADJUSTED = (
-    "Adjusted estimates, had all of the group been treated or none. Intervals do not allow for other rules tried."
-)
+def _arms(risks: Risks, question: Question) -> str:
+    treated, untreated = (formats.level(arm, question) for arm in (risks.treated, risks.untreated))
+    ratio = f", a ratio of {formats.ratio(risks.ratio)}" if risks.ratio else ""
+    kind = "risk" if question.binary else "mean"
+    return f"The adjusted {kind} (95% CI) is {treated} with treatment and {untreated} without{ratio}."

@@ -1,6 +1,7 @@
 """Blocks set as a Word file, with real styles, tables and caption numbers, so that all of it can be edited."""
 
 import io
+import math
 import zipfile
 from collections import Counter
 from collections.abc import Iterable
@@ -22,6 +23,7 @@ from mosic_core.report.tables import INDENT
 from mosic_core.report.wording import Statement
 
 _TALLEST = Mm(205)  # a figure leaves room on its page for its caption
+_ONE_LINE = 24  # letters: an estimate with its interval
 _SHORT = 15  # rows: such a table is kept on one page
 _SVG_BLIP = (
     '<a:extLst {}><a:ext uri="{{96DAC541-7B7A-43D3-8B79-37D633B846F1}}"><asvg:svgBlip '
@@ -128,9 +130,8 @@ def _field(paragraph: Any, instruction: str, shown: int) -> None:
 
 
 def _widths(rows: list[list[str]]) -> list[int]:
-    """In proportion to each column's longest cell, up to a point. A heading may wrap."""
-    needs = [
-        3 + min(max(len(heading) // 2, *map(len, [*cells, *heading.split(" ")])), 42)
-        for heading, *cells in zip(*rows, strict=True)
-    ]
+    """In proportion to each column's longest cell, though a heading or a sentence is expected to wrap."""
+    columns = zip(*rows, strict=True)
+    longest = (max(len(heading) // 2, *map(len, [*cells, *heading.split(" ")])) for heading, *cells in columns)
+    needs = [3 + min(letters, _ONE_LINE) + math.isqrt(4 * max(letters - _ONE_LINE, 0)) for letters in longest]
     return [TEXT_WIDTH * need // sum(needs) for need in needs]

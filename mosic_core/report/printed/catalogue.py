@@ -7,8 +7,9 @@ from functools import partial
 from mosic_core.common import palette
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.overview import Overview
-from mosic_core.report import tables, wording
-from mosic_core.report.printed import comparability, effects, search
+from mosic_core.report import answers, tables, wording
+from mosic_core.report.flow import is_trial
+from mosic_core.report.printed import comparability, effects, search, variation
 from mosic_core.report.printed.flow import flow_diagram
 from mosic_core.report.printed.sheet import Drawing, Format, Sheet, render
 from mosic_core.report.printed.tree import TreeLayout
@@ -60,9 +61,24 @@ _Entry = tuple[str, str, str, Drawing]  # name, title, legend
 
 
 def _of_the_cohort(overview: Overview, findings: Findings) -> Iterator[_Entry]:
-    run = findings.run
+    question, run, whole = overview.question, findings.run, findings.whole_cohort
     yield "flow", "Flow of patients", "", partial(flow_diagram, overview=overview, run=run)
-    if not overview.scoring.randomised and overview.scoring.allocation is None:
+    if whole and any(group.effect for group in whole.risk_groups):
+        yield (
+            "risk-groups",
+            "Effect by quarters of " + ("baseline risk" if question.binary else "the predicted outcome"),
+            "All patients, grouped by their outcome without treatment as predicted by models that did not see them.",
+            partial(variation.risk_groups, question=question, whole=whole),
+        )
+    if whole and whole.ranking and whole.ranking.curve:
+        yield (
+            "rate",
+            "Effect in those predicted to benefit most",
+            answers.ranking(whole.ranking, question)
+            + " It is the area under this curve of their effect less everyone's.",
+            partial(variation.ranked_effect, question=question, ranking=whole.ranking),
+        )
+    if not is_trial(overview) and overview.site_use != "cluster trial":
         yield (
             "overlap",
             "Overlap of the two arms",
@@ -75,12 +91,14 @@ def _of_the_cohort(overview: Overview, findings: Findings) -> Iterator[_Entry]:
 def _of_the_rule(overview: Overview, findings: Findings, stamp: Stamp) -> Iterator[_Entry]:
     question, run, balance = overview.question, findings.run, findings.evidence.balance
     if isinstance(run.rule.criteria, Tree):
+        has_events = any(leaf.treated_events is not None for leaf in findings.evidence.leaves)
+        counts = "events/patients" if has_events else "patients"
         yield (
             "tree",
-            "The rule" if stamp.supported else "The rule, which is tentative",
-            "Each leaf gives its held-out patients and their effect, treated minus untreated (95% CI, not adjusted "
-            "for the number of leaves).",
-            partial(_tree, overview=overview, findings=findings, tentative=not stamp.supported),
+            "The rule" if not stamp.tentative else "The rule, which is tentative",
+            f"Each leaf gives its held-out {counts} by arm, and the effect, treated minus untreated (95% CI, not "
+            "adjusted for the number of leaves).",
+            partial(_tree, overview=overview, findings=findings, stamp=stamp),
         )
     if any(effect for _, effect in run.holdout.effects):
         yield (
@@ -128,13 +146,13 @@ def _of_the_rule(overview: Overview, findings: Findings, stamp: Stamp) -> Iterat
         )
 
 
-def _tree(sheet: Sheet, overview: Overview, findings: Findings, tentative: bool) -> None:
+def _tree(sheet: Sheet, overview: Overview, findings: Findings, stamp: Stamp) -> None:
     rule = findings.run.rule
     root = boxes(rule, tables.leaf_captions(findings.evidence.leaves, overview.question))
     layout = TreeLayout(root, sheet.width - 4, height=float("inf"), spread=1.1)
-    layout.draw(sheet, (sheet.width - layout.width) / 2, sheet.bottom, tentative)
+    layout.draw(sheet, (sheet.width - layout.width) / 2, sheet.bottom, stamp.tentative)
     sheet.bottom += layout.height + 2
-    if tentative:
+    if not stamp.supported:
         sheet.note(UNSUPPORTED, palette.ALERT, bold=True)
     for sentence in clause_sentences(rule):
         sheet.note(sentence, palette.INK)

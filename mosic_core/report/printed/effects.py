@@ -75,7 +75,7 @@ def effect_by_size(sheet: Sheet, question: Question, findings: Findings) -> None
     everyone = guide(palette.EVERYONE, "--")
     key = [("Best rule of each size", line), ("Simultaneous 95% band", swatch(palette.SUBGROUP_TINT))]
     key += [("This rule", ring)] * bool(held_out.effects.subgroup)
-    sheet.key(key + [("Everyone", everyone)] * bool(held_out.effects.everyone), LEFT)
+    sheet.key(key + [("All held out", everyone)] * bool(held_out.effects.everyone), LEFT)
     across = "Size of the subgroup (% of held-out patients)"
     axes = sheet.axes(LEFT, sheet.bottom, sheet.width - LEFT - 14, 180, across, effect_title(question))
     lows, highs = ([scale * getattr(point.effect, end) for point in points] for end in ("low", "high"))

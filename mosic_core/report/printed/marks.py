@@ -28,7 +28,7 @@ def swatch(colour: str) -> dict[str, Any]:
 
 
 def effect_title(question: Question, lead: str = "Effect") -> str:
-    return f"{lead}, {formats.unit(question)} ({'above' if question.sign > 0 else 'below'} 0 is a benefit)"
+    return f"{lead}, {formats.unit(question)}\n({'above' if question.sign > 0 else 'below'} 0 is a benefit)"
 
 
 def labelled_rows(sheet: Sheet, labels: Sequence[str], across: str, row: float = 14) -> Axes:

@@ -126,7 +126,7 @@ class Sheet:
         self.bottom += 18
 
     def axes(self, x: float, top: float, width: float, height: float, across: str = "", up: str = "") -> Axes:
-        """With a title under it and one beside it, for which it needs 46 points at its left."""
+        """With a title under it and one of up to two lines beside it, for which it needs 62 points at its left."""
         axes = self.figure.add_axes((0, 0, 1, 1))
         self._axes.append((axes, (x, top, width, height)))
         for axis, ticks in ((axes.xaxis, width / 38), (axes.yaxis, height / 20)):
@@ -134,10 +134,9 @@ class Sheet:
             axis.set_major_formatter(FuncFormatter(lambda value, _: formats.number(float(f"{value:.12f}"), 5)))
         end = top + height + 17
         end = self.paragraph(across, x + width / 2, end, width + 10, align="center") if across else end
-        lines = wrapped(up, height + 10, SIZE) if up else []
-        lines[1:] = [shortened(" ".join(lines[1:]), height + 10, SIZE)] if lines[1:] else []
+        lines = [shortened(line, height + 10, SIZE) for line in up.rsplit("\n", 1) if line]
         for number, line in enumerate(lines):
-            self.text(line, x - 46 + LEADING * SIZE * (number + 1 - len(lines)), top + height / 2, **_UPWARDS)
+            self.text(line, x - 42 + LEADING * SIZE * (number + 1 - len(lines)), top + height / 2, **_UPWARDS)
         self.bottom = max(self.bottom, end + 4)
         return axes
 

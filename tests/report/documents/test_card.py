@@ -3,6 +3,7 @@ from functools import partial
 
 import pytest
 
+from mosic_core.evidence.conclusion import Conclusion
 from mosic_core.report import wording
 from mosic_core.report.documents.card import PAGE, card_pdf, draw_card
 from mosic_core.report.stamp import UNSUPPORTED, Stamp
@@ -34,7 +35,12 @@ def test_a_tree_too_large_to_read_says_so():
 @pytest.mark.parametrize("headline", ["subgroup", "overall", "harm", "inconclusive", "withheld"])
 def test_only_a_supported_rule_looks_like_a_finding(headline):
     overview, findings = hostile()
-    stamp = Stamp(**{**vars(Stamp.of(overview, findings)), "headline": headline})
+    stamp = Stamp(
+        **{
+            **vars(Stamp.of(overview, findings)),
+            "conclusion": Conclusion(headline=headline, tentative=headline != "subgroup"),
+        }
+    )
     figure, faults = card_of(overview, findings, stamp)
     words, dashed = words_of(figure), any(each.get_linestyle() not in ("-", "solid") for each in figure.artists)
     assert {UNSUPPORTED in words, "not for patient care" in words, dashed} == {headline != "subgroup"}

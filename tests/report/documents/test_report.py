@@ -3,8 +3,13 @@ from html.parser import HTMLParser
 
 import pytest
 
+from mosic_core.evidence.checks.doubts import Doubt
+from mosic_core.evidence.conclusion import Conclusion
+from mosic_core.report import answers
 from mosic_core.report.documents.report import report_html
 from mosic_core.report.documents.sections import Sections
+from mosic_core.report.stamp import UNSUPPORTED
+from mosic_core.report.wording import Statement
 from tests.report.results import FORMULA, IMAGE, LINK, SCRIPT, hostile, labelled, released
 
 
@@ -40,6 +45,22 @@ def test_the_report_has_every_section_and_figure_and_no_patient(html):
         assert part in page.text
     assert sections.overview.fingerprint in page.text and "MRN7" not in page.text
     assert set(re.findall('<figure id="(.*?)"', html)) == set(sections.plates) and len(html) < 400_000
+
+
+def test_the_headline_comes_first_and_then_the_three_questions(html):
+    overview, findings = hostile()
+    parts = (answers.headline(findings, overview.question).title, answers.WORKS, answers.VARIES, answers.BENEFITS)
+    places = [html.index(part) for part in (*parts, "What could have fooled us?", "<h2>Methods")]
+    assert places == sorted(places)
+
+
+def test_a_withheld_verdict_is_not_given_anywhere_in_the_report():
+    overview, findings = hostile()
+    conclusion = Conclusion(headline="withheld", tentative=True, doubt=Doubt(check="overlap", text="Too little."))
+    sections = Sections(overview, findings.but(conclusion=conclusion, validations=()))
+    said = [block for block in (*sections.headline(), *sections.questions(1)) if isinstance(block, Statement)]
+    assert len(said) == 4 and all(each.title.startswith("No verdict") for each in said)
+    assert UNSUPPORTED in str(sections.stamp) and "tentative" in sections.plates["tree"].title
 
 
 def test_columns_go_by_their_labels_everywhere_but_in_the_settings():

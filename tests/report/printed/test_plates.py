@@ -53,6 +53,18 @@ def test_the_forest_plot_is_in_percentage_points_with_benefit_on_the_side_that_i
     assert effect.high < 0 and "← Favours treatment" in words_of(figure)
 
 
+def test_the_quarters_are_drawn_on_both_scales_and_the_ranking_ends_at_everyone():
+    overview, findings = hostile()
+    plates, whole = Sections(overview, findings).plates, findings.whole_cohort
+    absolute, relative = drawn(plates["risk-groups"].draw)[0].axes
+    for axes, scale, part in ((absolute, 100, "effect"), (relative, 1, "ratio")):
+        points = [line.get_ydata()[0] for line in axes.lines if line.get_marker() == "s"]
+        assert points == [scale * getattr(group, part).estimate for group in whole.risk_groups]
+    assert relative.get_yscale() == "log" and 1 in relative.get_yticks()
+    curve = drawn(plates["rate"].draw)[0].axes[0].lines[0].get_xydata().tolist()
+    assert curve == [*([100 * point.share, 100 * point.gain.estimate] for point in whole.ranking.curve), [100, 0]]
+
+
 def test_the_flow_accounts_for_every_row_from_the_source_to_the_split():
     overview, findings = released()
     used = overview.rows_used
