@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -30,7 +31,7 @@ from mosic_core.settings import Reading
 
 __all__ = ["list_sheets", "missing_codes_by_column", "read_as_saved", "read_table", "relabel"]
 
-Source = str | Path | bytes | pd.DataFrame
+Source: TypeAlias = str | Path | bytes | pd.DataFrame
 _WORK_IT_OUT = Reading()
 
 

@@ -141,7 +141,9 @@ class _ColumnReader:
         numbers = to_rules_unit(self.labelled.as_numbers(numbers), self.instruction, account)
         if self.may_guess and not account.is_date and not account.unit and times.count_dates(account.title, numbers):
             account.is_date = True
-            text = f"holds numbers such as {number_label(np.nanmax(numbers))}, which is how software counts dates."
+            text = (
+                f"holds numbers such as {number_label(float(np.nanmax(numbers)))}, which is how software counts dates."
+            )
             account.note("date", text, account.read_as("numeric"))
         return numbers, account
 

@@ -98,7 +98,7 @@ def columns_of(vector: Vector, name: str, edition: int, unread: list[str]) -> It
     elif len(shape) == 2:
         check_shape(*shape)
         cells, rows = vector.cells(), shape[0]
-        for place, inner in enumerate(vector.column_names or range(1, shape[1] + 1)):
+        for place, inner in enumerate(vector.column_names or map(str, range(1, shape[1] + 1))):
             part = cells.iloc[place * rows : (place + 1) * rows].reset_index(drop=True)
             yield RawColumn(f"{prefix}{inner}", part, part_of=name or None)
     else:

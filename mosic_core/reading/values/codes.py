@@ -80,7 +80,11 @@ def zeros_matter(name: str, texts: pa.Array) -> bool:
     """In ICD-9, "250.00" is not "250.0" or "250". But a program may have added ".0" to every code."""
     if not matches(texts, r"^[A-Z]?\d+\.(\d*[1-9]|00)").any():
         return False
-    return _subject(name) in ("system", "diagnosis") or are_diagnoses(name, texts) or matches(texts, r"^0\d+\.").any()
+    return (
+        _subject(name) in ("system", "diagnosis")
+        or are_diagnoses(name, texts)
+        or bool(matches(texts, r"^0\d+\.").any())
+    )
 
 
 def _words(name: str) -> list[str]:

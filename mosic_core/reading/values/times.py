@@ -54,7 +54,7 @@ def count_dates(title: str, numbers: Floats) -> bool:
     is_whole = bool((known == np.floor(known)).all())
     if any(map(_EVENT.fullmatch, words)):
         if {"birth", "born", "birthday"} & set(words):
-            return is_whole and np.median(known) > 7000 and high <= _SERIALS[0][1]
+            return is_whole and bool(np.median(known) > 7000 and high <= _SERIALS[0][1])
         return any(first <= low < high <= last for first, last in (*_SERIALS, _DAYS_SINCE_1960))
     # Without a name to go by, only whole days within the same years: no measurement is so large and so narrow.
     first, last = _SERIALS[0]
