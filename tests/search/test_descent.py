@@ -114,6 +114,35 @@ def test_the_record_ends_at_the_rule_that_was_returned(training, model):
 
 
 @pytest.mark.parametrize("model", BACKBONES)
+def test_from_its_warm_start_descent_meets_the_limits_and_settles(training, model):
+    limit = "share(x1 > 0.1) <= 10%"
+    descent, finishing = find_rule(training, SearchSettings(model=model, limits=(limit,), alpha=0)).phases
+    gains = (np.array(descent.objective) - training.raw.mean()) / (finishing.objective[-1] - training.raw.mean())
+    for name in descent.violations:
+        assert descent.violations[name][-1] == 0
+        assert np.mean(descent.violations[name][-10:]) < 0.01
+        assert np.ptp(descent.multipliers[name][-10:]) < 0.1
+    assert gains[-10:].min() > 0.75
+
+
+def test_the_slope_of_the_lagrangian_is_what_torch_finds(training):
+    settings = SearchSettings(min_size=0.6, alpha=0.1, limits=("mean(x1) <= -0.02",))
+    problem = Task.of(replace(training, as_published=True), settings).problem()
+    model, slopes = EachPatient(len(problem)), []
+    model.step = lambda slope, _: slopes.append(slope[0])
+    descend(model, problem, np.array([1.0, 2.0]), 1, False, silent)
+    soft = torch.full((len(problem),), 0.5, dtype=torch.float64, requires_grad=True)
+    limit = soft @ torch.tensor(problem.constraints.coefficients[1]) / soft.sum().detach()
+    excess = torch.cat(
+        [(1 - soft.sum() / 600)[None], limit[None], soft * torch.tensor(problem.overlap_excess) / 600**0.5]
+    )
+    multipliers = excess.detach().relu()
+    multipliers[:2] += (1 - settings.beta) * torch.tensor([1.0, 2.0])
+    (multipliers @ excess.relu() - soft @ torch.tensor(problem.target) / soft.sum()).backward()
+    assert slopes[0] == pytest.approx(soft.grad.numpy(), rel=1e-5, abs=1e-9)
+
+
+@pytest.mark.parametrize("model", BACKBONES)
 def test_the_rule_depends_on_neither_the_cores_nor_earlier_searches(training, model):
     settings = SearchSettings(model=model, limits=(SAFETY,))
     first = find_rule(training, settings)
@@ -127,13 +156,17 @@ def test_the_tree_does_not_depend_on_the_outcomes_units(training):
     assert find_rule(scaled, SearchSettings()).rule == find_rule(training, SearchSettings()).rule
 
 
-def test_a_search_can_be_cancelled_while_it_finishes(training):
+@pytest.mark.parametrize(
+    ("model", "step"),
+    [("tree", "start"), ("tree", "γ-GDA"), ("tree", "Finishing"), ("tree", "Pruning"), ("mlp", "cut-off")],
+)
+def test_a_search_can_be_cancelled_at_each_step(training, model, step):
     def cancel(fraction, activity):
-        if "Finishing" in activity:
+        if step in activity:
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        find_rule(training, SearchSettings(), cancel)
+        find_rule(training, SearchSettings(model=model), cancel)
 
 
 def test_tuning_chooses_the_depth_that_the_truth_needs():

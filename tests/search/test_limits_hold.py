@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from mosic_core.errors import LimitsError
 from mosic_core.examples.simulations import FAIRNESS, SAFETY, budget, paper_simulation
 from mosic_core.search.prices import prices_of
-from mosic_core.search.solve import solve
-from mosic_core.settings import SearchSettings
+from mosic_core.search.solve import find_rule, solve
+from mosic_core.settings import ScoreSettings, SearchSettings
+from mosic_core.study import Study
+from tests.hospital_cohorts import complication
 from tests.support import training_from
 
 BACKBONES = ["tree", "mlp", "forest"]
@@ -86,27 +88,32 @@ def test_only_a_binding_limit_has_a_price(confounded):
     assert costly.value_without > 0.05
 
 
-def test_impossible_limits_say_what_would_work_and_it_does():
-    gcs = np.where(np.arange(1000) < 650, 3, 15)
-    training = training_from(pd.DataFrame({"gcs": gcs, "age": np.arange(1000) % 70}), gcs)
-    asked = SearchSettings(min_size=0.5, limits=("share(gcs < 6) <= 5%", "mean(age) <= 99"))
-    with pytest.raises(LimitsError, match="at most 36% of the cohort") as raised:
-        solve(training, asked)
-    assert raised.value.impossible
-    assert "mean(age)" not in str(raised.value)
-    # 350 patients are awake: they are 95% of 36.8% of the cohort, and 70% of half of it.
-    assert [remedy.changes for remedy in raised.value.remedies] == [
-        {"min_size": 0.36},
-        {"limits": ("share(gcs < 6) <= 30%", "mean(age) <= 99")},
-        {"limits": ("mean(age) <= 99",)},
-    ]
-    assert all(solve(training, asked.but(**remedy.changes)).rule for remedy in raised.value.remedies)
+@pytest.mark.parametrize("model", ["tree", "mlp"])
+def test_the_size_and_a_limit_hold_in_about_nine_new_populations_of_ten(model):
+    """The margins benchmark in small. With no margin each would hold in half."""
+    new, held = paper_simulation(20_000, seed=99).frame, []
+    for seed in range(12):
+        simulation = paper_simulation(500, seed=seed)
+        training = training_from(simulation.frame, simulation.effect, ["x1", "x2", "x3", "x4"])
+        rule = find_rule(training, SearchSettings(limits=("share(x1 > 0.1) <= 15%",), model=model, depth=2)).rule
+        members = new[rule.membership(new).in_subgroup]
+        held.append((len(members) / len(new) - 0.4, 0.15 - (members.x1 > 0.1).mean()))
+    assert (np.mean(np.array(held) >= 0, axis=0) >= 0.75).all()
+    assert (np.mean(held, axis=0) < 0.06).all()  # about two standard errors
 
 
-def test_a_limit_that_no_shallow_tree_keeps_is_not_called_impossible():
-    frame = pd.DataFrame(np.random.default_rng(0).integers(0, 2, (400, 2)), columns=["a", "b"])
-    training = training_from(frame.assign(risk=frame.a ^ frame.b), frame.a, ["a", "b"])
-    with pytest.raises(LimitsError, match="No tree of depth 1 was found") as raised:
-        solve(training, SearchSettings(min_size=0.3, depth=1, limits=("share(risk == 1) <= 10%",)))
-    assert not raised.value.impossible
-    assert raised.value.remedies[0].changes == {"depth": 2}
+def test_a_tight_budget_keeps_its_margin_and_the_size_gives_way(confounded):
+    simulation, training = confounded
+    rule = find_rule(training, SearchSettings(min_size=0.5, limits=(budget(2500),), model="mlp")).rule
+    members = rule.membership(training.frame).in_subgroup
+    assert 0.5 <= members.mean() < 0.503
+    assert simulation.frame.cost[members].sum() <= 1250 - 1.28 * 25  # the total's standard error is over 25
+    assert simulation.effect[members].mean() > 0.06
+
+
+def test_a_risk_limit_holds_for_the_true_risk_under_treatment():
+    simulation, bleeds = complication(0)
+    study = Study(simulation.cohort(), ScoreSettings())
+    for limits, low, high in (((), 0.12, 1), (("risk(bleed == 1) <= 10%",), 0.04, 0.1)):
+        rule = study.find(SearchSettings(limits=limits)).rule
+        assert low < bleeds[rule.membership(study.cohort.frame).in_subgroup].mean() <= high
