@@ -1,12 +1,13 @@
 """python start.py wheels: resolve the requirements without a compiler, for every supported Python and system.
 
-It asks the package index, so it is not among the tests. Nothing is installed.
+The tests' own requirements are included. It asks the package index, so pytest does not run it.
 """
 
 import os
 import re
 import subprocess
 import sys
+import tomllib
 from itertools import product
 
 from start import NEWEST, NO_COMPILER, OLDEST, OLDEST_GLIBC, OLDEST_MACOS, ROOT
@@ -20,15 +21,23 @@ SYSTEMS = {  # uv's name for each, and the version of macOS
     "Linux, ARM": (f"aarch64-{GLIBC}", None),
 }
 PYTHONS = [f"3.{minor}" for minor in range(OLDEST[1], NEWEST[1] + 1)]
-FOR_USERS, FOR_TESTS = ["requirements.txt"], ["pyproject.toml", "--extra=dev"]
+FOR_TESTS = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["optional-dependencies"][
+    "dev"
+]
 
 
-def resolve(requirements, system, python):
+def resolve(system, python):
     """The versions by package, or uv's explanation of why there are none."""
     target, macos = SYSTEMS[system]
-    where = [f"--python-platform={target}", f"--python-version={python}"]
+    where = [
+        f"--python-platform={target}",
+        f"--python-version={python}",
+        f"--python={sys.executable}",
+        "--no-python-downloads",
+    ]
     done = subprocess.run(
-        [sys.executable, "-m", "uv", "pip", "compile", *requirements, *NO_COMPILER, *where],
+        [sys.executable, "-m", "uv", "pip", "compile", "requirements.txt", "-", *NO_COMPILER, *where],
+        input="\n".join(FOR_TESTS),
         cwd=ROOT,
         env=os.environ | ({"MACOSX_DEPLOYMENT_TARGET": f"{macos}.0"} if macos else {}),
         capture_output=True,
@@ -40,10 +49,10 @@ def resolve(requirements, system, python):
 def main():
     failures = 0
     for system, python in product(SYSTEMS, PYTHONS):
-        found = [resolve(requirements, system, python) for requirements in (FOR_USERS, FOR_TESTS)]
-        problem = next((each for each in found if isinstance(each, str)), None)
+        found = resolve(system, python)
+        problem = found if isinstance(found, str) else None
         failures += problem is not None
-        said = problem or ", ".join(f"{name} {found[0].get(name, 'left out')}" for name in ("torch", "causalml"))
+        said = problem or ", ".join(f"{name} {found.get(name, 'left out')}" for name in ("torch", "causalml"))
         print(f"{system:<11} Python {python}  {'FAILED' if problem else 'ok'}  {said}", flush=True)
     print(f"{len(SYSTEMS) * len(PYTHONS) - failures} resolve, {failures} do not")
     return int(failures > 0)
