@@ -35,12 +35,12 @@ def with_role(roles: Fields, name: str, role: str) -> Fields:
     """`role` is a field of Roles. A column gives up whatever it was before; "covariates" asks for nothing more."""
     changed = roles | {single: None for single in ROLE_NAMES if roles.get(single) == name}
     for listed in ("covariates", "keep", "ignore", "blank_is_no"):
-        if changed.get(listed):
-            changed[listed] = tuple(other for other in changed[listed] if other != name)
+        if names := changed.get(listed):
+            changed[listed] = tuple(other for other in names if other != name)
     if role in ROLE_NAMES:
         changed[role] = name
     elif role != "covariates" or changed.get("covariates") is not None:
-        changed[role] = (*changed.get(role, ()), name)
+        changed[role] = (*(changed.get(role) or ()), name)
     return without_orphans(changed)
 
 

@@ -10,6 +10,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -41,8 +42,7 @@ def when_compiling(watcher: Callable[[], None]) -> Iterator[None]:
 
 
 def _jit(function: Callable[..., Any], **options: str) -> Any:
-    import numba
-
+    numba: Any = import_module("numba")  # its stubs do not know its settings
     _listen()
     source = Path(inspect.getfile(function)).parent
     folder = _cache_folder(source)
@@ -73,10 +73,13 @@ def _discard_if_stale(cached: Path, source: Path) -> None:
 @cache
 def _cache_folder(source: Path) -> str | None:
     """Chosen here, because numba's own search fails if it finds none, and on Windows can hang in a read-only one."""
-    import numba
     from numba.misc.appdirs import user_cache_dir
 
-    for folder in (numba.config.CACHE_DIR, source / "__pycache__", user_cache_dir("mosic", appauthor=False)):
+    for folder in (
+        import_module("numba").config.CACHE_DIR,
+        source / "__pycache__",
+        user_cache_dir("mosic", appauthor=False),
+    ):
         if folder and can_write(Path(folder)):
             return "" if folder == source / "__pycache__" else str(folder)  # "" is numba's word for beside the source
     return None

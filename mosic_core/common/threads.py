@@ -55,15 +55,15 @@ def _float32_by_default() -> Iterator[None]:
         torch.set_default_dtype(before)
 
 
-_blas_limit = _Shared(lambda: _libraries().limit(limits=1, user_api="blas"))
-_float32 = _Shared(_float32_by_default)
-
-
 @cache
 def _libraries() -> ThreadpoolController:
     import sklearn.ensemble  # noqa: F401  (loads the BLAS and OpenMP libraries, so that they are found)
 
     return ThreadpoolController()
+
+
+_blas_limit = _Shared(lambda: _libraries().limit(limits=1, user_api="blas"))
+_float32 = _Shared(_float32_by_default)
 
 
 @contextmanager

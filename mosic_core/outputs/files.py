@@ -136,7 +136,7 @@ def _document_makers(overview: Overview, findings: Findings) -> Makers:
 
         return card_pdf(overview, findings, sections().stamp)
 
-    makers = {"report.html": _encoded(report), MANUSCRIPT: manuscript, FIGURES: figures}
+    makers: Makers = {"report.html": _encoded(report), MANUSCRIPT: manuscript, FIGURES: figures}
     return makers | {CARD: card} if isinstance(findings.run.rule.criteria, Tree) else makers
 
 

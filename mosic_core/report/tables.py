@@ -134,7 +134,7 @@ def characteristics(table: TableOne, glossary: Glossary | None = None) -> pd.Dat
 
 def baseline_table(table: TableOne, glossary: Glossary) -> pd.DataFrame:
     """Table 1 as journals set it: categories under their heading, and one row for a yes or no."""
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for column, group in groupby(table.rows, lambda row: row.column):
         levels = list(group)
         if sorted(str(row.level).casefold() for row in levels) in (["no", "yes"], ["false", "true"]):

@@ -34,7 +34,9 @@ def _typed(task: Task, condition: str) -> Found:
 
 def _as_published(task: Task, progress: Progress) -> Found | None:
     searched = BACKBONES[task.settings.model].search(task.problem(), None, progress)
-    return searched and Found(settings=task.settings, rule=task.rule(searched.criteria), phases=searched.phases)
+    if searched is None:
+        return None
+    return Found(settings=task.settings, rule=task.rule(searched.criteria), phases=searched.phases)
 
 
 def _finished(task: Task, progress: Progress) -> Found | None:

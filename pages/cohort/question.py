@@ -71,7 +71,7 @@ def _follow_up(editor: RolesEditor, levels: Levels | None) -> None:
 
 
 def _levels(editor: RolesEditor, role: str) -> Levels | None:
-    if (name := editor.roles.get(role)) not in editor.columns:
+    if (name := editor.roles.get(role, "")) not in editor.columns:
         return None
     given = (editor.table, name, role, name in editor.roles.get("blank_is_no", ()))
     return workspace().remember(f"{role} levels", given, lambda: levels_in(*given))

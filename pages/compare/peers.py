@@ -23,7 +23,7 @@ def other_methods(study: Study, run: Run) -> None:
         show.HELP["peers"],
         persist_state="session",
     )
-    absent: dict[str, list[str]] = {}
+    absent: dict[str | None, list[str]] = {}
     for each in BASELINES.values():
         if not each.available:
             absent.setdefault(each.package, []).append(each.title)

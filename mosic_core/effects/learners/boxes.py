@@ -79,7 +79,7 @@ class _Boxes:
         score, certainty = pull - share * total_pull, precision * (1 - share) + _STEP**-2
         evidence = (score**2 / certainty - np.log(certainty * _STEP**2)) / 2 + self.log_prior
         steps = softmax(np.append(evidence, 0.0))[:-1] * score / certainty  # the last model is that nothing varies
-        weight = sum(np.bincount(each, np.abs(steps), self.always + 1) for each in (self.first, self.second))
+        weight = np.add(*(np.bincount(each, np.abs(steps), self.always + 1) for each in (self.first, self.second)))
         kept = np.ones(self.always + 1, dtype=bool)
         kept[np.argsort(-weight[:-1].round(12), kind="stable")[_MOST_USED:]] = False
         boxes = np.flatnonzero(kept[self.first] & kept[self.second])

@@ -31,7 +31,7 @@ class Task:
         return np.maximum(mean * (1 - mean), _SUREST) if self.is_event else np.ones_like(mean)
 
     def average_link(self, rows: Ints) -> float:
-        return float(self.link(np.average(self.target[rows], weights=self.weights[rows])))
+        return float(self.link(np.asarray(np.average(self.target[rows], weights=self.weights[rows]))))
 
     def loss(self, link: Floats, rows: Ints) -> float:
         """Minus the log-likelihood of these rows, but for a constant."""

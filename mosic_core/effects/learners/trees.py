@@ -114,9 +114,9 @@ def _histograms(
     for here in range(start, 2 * start + 1):
         if not counted[here]:
             whole, part, rest = sums[(here - 1) // 2], sums[here + 1 if here % 2 else here - 1], sums[here]
-            for place in range(len(whole)):
+            for cell in range(len(whole)):
                 for k in range(3):
-                    rest[place, k] = whole[place, k] - part[place, k]
+                    rest[cell, k] = whole[cell, k] - part[cell, k]
 
 
 @compiled

@@ -15,7 +15,8 @@ def manuscript_docx(sections: Sections) -> bytes:
 
 def figure_files(sections: Sections) -> dict[str, bytes]:
     """Each figure as SVG and PNG, numbered as in the manuscript, and their legends."""
-    files, legends = {}, [sections.subtitle, str(sections.stamp)]
+    files: dict[str, bytes] = {}
+    legends = [sections.subtitle, str(sections.stamp)]
     for number, plate in enumerate((block for block in _outline(sections) if isinstance(block, Plate)), start=1):
         name = f"figure-{number:02}-{plate.name}"
         files |= {f"{name}.svg": plate.file("svg"), f"{name}.png": plate.file("png")}

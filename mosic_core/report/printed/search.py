@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, cycle, product
+from typing import Any
 
 from mosic_core.common import palette
 from mosic_core.evidence.description.stability import Refits
@@ -33,7 +34,7 @@ def dynamics(sheet: Sheet, question: Question, run: Run) -> None:
     limits = list(dict.fromkeys(name for phase in phases for name in (*phase.violations, *phase.multipliers)))
     styles = cycle(product(("-", "--", ":", "-."), _COLOURS))
     looks = {name: {"linestyle": dash, "color": colour} for name, (dash, colour) in zip(limits, styles, strict=False)}
-    rule = {"color": palette.SUBGROUP}
+    rule: dict[str, Any] = {"color": palette.SUBGROUP}
     key = [("The rule", rule), *((name_in_words(name, run.rule), looks[name]) for name in limits)]
     sheet.key([(label, {"linewidth": 1.3, **look}) for label, look in key], LEFT)
     titles = (

@@ -77,10 +77,10 @@ class Sheet:
         """One line, whose middle is at height `y`."""
         words = printable(words)
         self.lacks_letters |= not can_draw(words)
-        place = (x + 0.35 * size, y) if upwards else (x, y + 0.35 * size)
-        font = {"fontsize": size, "fontfamily": families(words), "fontweight": "bold" if bold else "normal"}
-        turn = {"rotation": 90 * upwards, "rotation_mode": "anchor"}
-        self.figure.text(*place, words, transform=self._points, color=colour, ha=align, va="baseline", **font, **turn)
+        x, y = (x + 0.35 * size, y) if upwards else (x, y + 0.35 * size)
+        look: dict[str, Any] = {"size": size, "family": families(words), "weight": "bold" if bold else "normal"}
+        look |= {"rotation": 90 * upwards, "rotation_mode": "anchor"}
+        self.figure.text(x, y, words, transform=self._points, color=colour, ha=align, va="baseline", **look)
 
     def paragraph(
         self, words: str, x: float, top: float, width: float, size: float = SIZE, bold: bool = False, **look: Any

@@ -33,7 +33,9 @@ def risk_groups(sheet: Sheet, question: Question, whole: WholeCohort) -> None:
     if has_ratios:
         relative = sheet.axes(LEFT + sheet.width / 2, top, width, 150, across, "Risk ratio (logarithmic scale)")
         relative.set_yscale("log")
-        _intervals(relative, [group.ratio for group in groups], whole.risks and whole.risks.ratio, 1, no_effect=1)
+        _intervals(
+            relative, [group.ratio for group in groups], whole.risks.ratio if whole.risks else None, 1, no_effect=1
+        )
         ticks = _ratio_ticks(*relative.get_ylim())
         relative.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
         relative.yaxis.set_minor_locator(NullLocator())

@@ -87,7 +87,7 @@ def search(problem: Problem, warm: Relaxation | None, progress: Progress) -> Sea
         if head is None:
             return None
         output, cutoff, phases = head.weights, head.cutoff, [*phases, head.phase]
-    network = Network(hidden=hidden.T.tolist(), bias=bias[0].tolist(), output=output.tolist(), cutoff=cutoff)
+    network = Network.of(hidden=hidden.T.tolist(), bias=bias[0].tolist(), output=output.tolist(), cutoff=cutoff)
     return Searched(network, tuple(phases))
 
 

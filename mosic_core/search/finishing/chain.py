@@ -107,8 +107,8 @@ def _some_columns(tree: Heap, appeal: Floats, rng: np.random.Generator) -> Ints:
             wait[column] *= 0.2
     taken = np.zeros(len(appeal), dtype=np.bool_)
     for _ in range(min(_COLUMNS, len(appeal))):
-        column = wait.argmin()
-        taken[column], wait[column] = True, np.inf
+        soonest = wait.argmin()
+        taken[soonest], wait[soonest] = True, np.inf
     return np.flatnonzero(taken)
 
 

@@ -41,6 +41,10 @@ class _Cut:
     excess_at_size: Floats  # of each limit, if just enough patients were taken
 
 
+def _better(kept: _Cut, other: _Cut) -> _Cut:
+    return other if other.value > kept.value else kept
+
+
 def finish_head(
     problem: Problem, features: Floats, trained: Floats, warm: Relaxation, progress: Progress
 ) -> Head | None:
@@ -63,7 +67,7 @@ def finish_head(
     best = search.best
     if best.value < BROKEN:
         return None
-    steps = list(accumulate(search.history, lambda kept, cut: max(kept, cut, key=lambda each: each.value)))
+    steps = list(accumulate(search.history, _better))
     multipliers = np.array([[0.0, *cut.multipliers] for cut in steps])
     phase = finishing_phase(problem, np.array([cut.totals for cut in steps]), multipliers)
     return Head(search.base - best.multipliers @ search.limit_heads, best.cutoff, phase)
@@ -98,7 +102,7 @@ class _Search:
             if step >= _TRIAL_STEPS and best.value > BROKEN:
                 break
             nudge = rng.standard_normal(len(multipliers)) * 10 ** rng.uniform(-2.5, -0.3)
-            best = max(best, self.try_(np.maximum(best.multipliers + nudge, 0)), key=lambda cut: cut.value)
+            best = _better(best, self.try_(np.maximum(best.multipliers + nudge, 0)))
 
     def try_(self, multipliers: Floats) -> _Cut:
         """The best cut-off for these multipliers."""

@@ -38,7 +38,7 @@ def prune(tree: Heap, data: Data, prices: Floats, copies: Floats | None, progres
 
     def acceptable(simpler: Heap) -> bool:
         loss, shares = best_mean - value(simpler), _shares(simpler, data)
-        added = 1 - np.count_nonzero(best) / max(np.count_nonzero(shares), 1)
+        added = 1 - np.count_nonzero(best) / (np.count_nonzero(shares) or 1)
         if loss <= np.clip(added / 4, _GIVE_UP, _GIVE_UP_FOR_MORE_MEMBERS) * abs(best_mean) + 1e-9:
             return True
         if copies is None or loss > _GIVE_UP_IF_UNSURE * abs(best_mean):

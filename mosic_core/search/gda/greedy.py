@@ -37,7 +37,8 @@ def _greedy_trees(problem: Problem, reward: Floats, trees: int, columns: Ints) -
     rows = np.flatnonzero(problem.eligible)
     bins, weights = problem.bins.take(rows), problem.weights[rows] / len(problem)
     residual = np.tanh(2 * reward[rows] / (reward.std() or 1.0))  # what matters is which side of zero a patient is on
-    leaves, grown = 2**problem.settings.depth, []
+    leaves = 2**problem.settings.depth
+    grown: list[tuple[Heap, Floats]] = []
     for _ in range(trees):
         terms = np.column_stack([weights * residual, -weights])
         data = Data(bins.codes, bins.counts, bins.categorical, terms, np.zeros(2), max(len(rows) // 100, 1))

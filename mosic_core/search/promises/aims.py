@@ -46,7 +46,7 @@ def aims(task: Task, progress: Progress) -> Iterator[Aim]:
         problem = replace(plain, constraints=constraints, seed=plain.seed + 100 * rung)
         warm = problem.relaxation() if share else loose
         warnings = _warnings(settings.confidence, share if has_margins else 1.0, narrow)
-        return warm and Aim(problem, warm, warnings, has_size_margin)
+        return Aim(problem, warm, warnings, has_size_margin) if warm else None
 
     if larger > task.needed and (full := at(0)) and not (_budget_binds(full) and _is_dear(full, at(1))):
         yield full
