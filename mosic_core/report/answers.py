@@ -7,7 +7,7 @@ from mosic_core.evidence.overview import Question
 from mosic_core.evidence.whole_cohort.ranking import Ranking
 from mosic_core.evidence.whole_cohort.summary import WholeCohort, detectable
 from mosic_core.report import wording
-from mosic_core.report.formats import amount, p_value, percent, span, unit
+from mosic_core.report.formats import amount, p_value, span, unit
 from mosic_core.report.wording import Statement, effect_in_words
 
 WORKS, VARIES = "Does the treatment work at all?", "Does its effect vary?"
@@ -25,11 +25,10 @@ def headline(findings: Findings, question: Question) -> Statement:
         return Statement("uncertain", f"No verdict{cohort}: the check on {doubt.check} failed", doubt.text)
     why = f" {FOLLOWS_RISK}" if whole and whole.follows_risk else ""
     if conclusion.headline == "subgroup":
-        lead = "In this simulated cohort's" if question.simulated else "In this"
-        effect = effect_in_words(holdout.effects.subgroup, question)
         alike = " Nothing shows that the other patients differ, so the rule is tentative." * conclusion.tentative
-        detail = f"{lead} subgroup ({percent(holdout.size, 0)} of patients), {effect}.{alike}{why}"
-        return Statement("positive", "This subgroup appears to benefit", detail)
+        return Statement(
+            "positive", wording.SUBGROUP_BENEFITS, wording.subgroup_effect(holdout, question) + alike + why
+        )
     everyone = _across(findings.everyone, whole.rows if whole else holdout.rows, question)
     if conclusion.headline == "overall":
         detail = f"{everyone} This subgroup is not shown to be special, so the rule is tentative.{why}"

@@ -26,7 +26,7 @@ Tone = Literal["positive", "uncertain", "negative", "harm"]
 
 SIMULATED = "Simulated data: no real patients."
 CAVEAT = "This result is a hypothesis to be tested, not treatment advice."
-NO_BENEFIT = "No evidence that any subgroup benefits"
+SUBGROUP_BENEFITS = "This subgroup appears to benefit"
 NOT_COVERED = (
     "The adjustment covers the rules tried on these held-out patients. It does not cover other splits, outcomes or "
     "score models, analyses made outside this study, or confounding by anything that was not measured."
@@ -65,19 +65,20 @@ def effect_in_words(effect: Estimate | None, question: Question) -> str:
     return f"{change} {way} with treatment (95% CI for the change, {span(effect, question)})"
 
 
-def answer(holdout: Performance, question: Question, adjusted: Adjusted | None = None) -> Statement:
-    """The result in one sentence, under its title. `holdout` is a run's, or a second cohort's performance."""
-    effect, everyone, sign = holdout.effects.subgroup, holdout.effects.everyone, question.sign
+def subgroup_effect(performance: Performance, question: Question) -> str:
     lead = "In this simulated cohort's" if question.simulated else "In this"
-    detail = f"{lead} subgroup ({percent(holdout.size, 0)} of patients), {effect_in_words(effect, question)}."
+    effect = effect_in_words(performance.effects.subgroup, question)
+    return f"{lead} subgroup ({percent(performance.size, 0)} of patients), {effect}."
+
+
+def fixed_rule(performance: Performance, question: Question) -> Statement:
+    """The answer for one rule that was fixed beforehand, so that there are no looks to allow for."""
+    effect, everyone, sign = performance.effects.subgroup, performance.effects.everyone, question.sign
+    detail, title = subgroup_effect(performance, question), "No evidence that this subgroup benefits"
     if effect is None:
         return Statement("uncertain", "Too few patients to tell", detail)
     if effect.favours(sign):
-        if adjusted and not adjusted.verdict.benefit:
-            return Statement("uncertain", f"A possible benefit, but it may be chance, given {_looks(adjusted)}", detail)
-        return Statement("positive", "This subgroup appears to benefit", detail)
-    others_gain = bool(everyone and everyone.favours(sign)) or bool(adjusted and adjusted.any_benefit)
-    title = "No evidence that this subgroup benefits" if others_gain else NO_BENEFIT
+        return Statement("positive", SUBGROUP_BENEFITS, detail)
     if effect.favours(-sign):
         return Statement("harm", title, f"{detail} Treatment appears to harm these patients.")
     if everyone and everyone.favours(-sign):
@@ -91,7 +92,7 @@ def second_cohort(validation: Validation) -> Statement:
     """What a second cohort says of the rule."""
     if doubt := validation.doubt:
         return Statement("uncertain", f"No verdict: the check on {doubt.check} failed", doubt.text)
-    return answer(validation.performance, validation.question)
+    return fixed_rule(validation.performance, validation.question)
 
 
 def benefit_verdict(effects: Effects, question: Question, adjusted: Adjusted | None = None) -> Statement:

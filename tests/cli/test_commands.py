@@ -164,7 +164,7 @@ def test_rhc_keeps_the_coma_limit_and_shows_no_benefit(reference_data, tmp_path,
     members = train[train["in_subgroup"] == 1]
     assert len(members) >= 0.4 * len(train) and (members["scoma1"] >= 89).mean() <= 0.05
     assert members["propensity"].between(0.05, 0.95).all()
-    assert result_in(tmp_path)["answer"].startswith("No evidence that any subgroup benefits")
+    assert result_in(tmp_path)["headline"] == "harm" and not result_in(tmp_path)["verdict"]["benefit"]
 
 
 def test_rhc_with_nothing_ignored_leaves_out_its_ids_and_warns_of_the_leaks(reference_data, tmp_path, capsys):

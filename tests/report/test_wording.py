@@ -25,50 +25,43 @@ def held_out(subgroup, everyone=0.0, versus_rest=None):
     return Performance(rows=1000, members=410, gated_out=0, limits=(), effects=effects)
 
 
-def adjusted(effect, any_benefit=False):
+def adjusted(effect):
     verdict = verdict_of(effect, None, -1)
-    return Adjusted(
-        looks=12, looks_elsewhere=0, effect=effect, versus_rest=None, verdict=verdict, any_benefit=any_benefit
-    )
+    return Adjusted(looks=12, looks_elsewhere=0, effect=effect, versus_rest=None, verdict=verdict, any_benefit=False)
 
 
 def test_a_benefit_is_one_sentence_in_percentage_points_with_its_direction():
-    assert str(wording.answer(held_out(estimate(-0.081)), DEATH)) == (
+    assert str(wording.fixed_rule(held_out(estimate(-0.081)), DEATH)) == (
         "This subgroup appears to benefit. In this subgroup (41% of patients), the risk of death is 8.1 percentage "
         "points lower with treatment (95% CI for the change, −12.1 to −4.1)."
     )
 
 
 def test_a_measured_outcome_is_in_its_own_units():
-    said = wording.answer(held_out(estimate(3.44, 0.5)), WEIGHT)
+    said = wording.fixed_rule(held_out(estimate(3.44, 0.5)), WEIGHT)
     assert said.tone == "positive" and "weight gain is 3.44 higher with treatment" in said.detail
 
 
 def test_no_evidence_is_an_answer_of_its_own():
-    said = wording.answer(held_out(estimate(-0.01)), DEATH)
-    assert (said.tone, said.title) == ("negative", "No evidence that any subgroup benefits")
+    said = wording.fixed_rule(held_out(estimate(-0.01)), DEATH)
+    assert (said.tone, said.title) == ("negative", "No evidence that this subgroup benefits")
 
 
 def test_harm_is_said_plainly():
-    said = wording.answer(held_out(estimate(0.06)), DEATH)
+    said = wording.fixed_rule(held_out(estimate(0.06)), DEATH)
     assert said.tone == "harm" and "higher with treatment" in said.detail and "appears to harm" in said.detail
-    assert "whole, treatment appears to do harm" in wording.answer(held_out(estimate(0.01), 0.06), DEATH).detail
+    assert "whole, treatment appears to do harm" in wording.fixed_rule(held_out(estimate(0.01), 0.06), DEATH).detail
 
 
-def test_no_subgroup_is_not_claimed_when_the_cohort_or_another_rule_benefits():
-    weak = estimate(-0.01)
-    for said in (
-        wording.answer(held_out(weak, everyone=-0.06), DEATH),
-        wording.answer(held_out(weak), DEATH, adjusted(weak, any_benefit=True)),
-    ):
-        assert said.title == "No evidence that this subgroup benefits"
+def test_a_benefit_of_the_whole_cohort_is_said_beside_a_subgroup_that_shows_none():
+    said = wording.fixed_rule(held_out(estimate(-0.01), everyone=-0.06), DEATH)
+    assert said.title == "No evidence that this subgroup benefits" and "whole does appear to benefit" in said.detail
 
 
 def test_a_benefit_that_does_not_survive_the_adjustment_is_not_announced():
     plain = estimate(-0.045)
-    result, widened = held_out(plain), adjusted(plain.reaching(2.8))
-    for said in (wording.answer(result, DEATH, widened), wording.benefit_verdict(result.effects, DEATH, widened)):
-        assert said.tone == "uncertain" and "may be chance, given the 12 rules tried" in said.title
+    said = wording.benefit_verdict(held_out(plain).effects, DEATH, adjusted(plain.reaching(2.8)))
+    assert said.tone == "uncertain" and "may be chance, given the 12 rules tried" in said.title
 
 
 @pytest.mark.parametrize(
@@ -80,9 +73,9 @@ def test_the_second_verdict_follows_the_good_direction(difference, tone, way):
 
 
 def test_too_few_patients_and_simulated_ones_are_named_as_such():
-    assert wording.answer(held_out(None), DEATH).title == "Too few patients to tell"
+    assert wording.fixed_rule(held_out(None), DEATH).title == "Too few patients to tell"
     simulated = DEATH.model_copy(update={"simulated": True})
-    assert "simulated" in wording.answer(held_out(estimate(-0.1)), simulated).detail
+    assert "simulated" in wording.fixed_rule(held_out(estimate(-0.1)), simulated).detail
     assert wording.cohort_name(simulated) == "icu.csv (simulated)"
 
 
