@@ -37,8 +37,9 @@ class Finished:
 
 
 def min_leaf_rows(problem: Problem) -> int:
-    """By default 1% of the training rows, and at least 20 unless the cohort is tiny."""
-    return problem.settings.min_leaf or max(min(20, len(problem) // 10), len(problem) // 100, 1)
+    """By default 1% of the training rows, and at least 20 unless the cohort is tiny. Half that beyond depth 4."""
+    usual = max(min(20, len(problem) // 10), len(problem) // 100)
+    return problem.settings.min_leaf or max(usual if problem.settings.depth <= 4 else usual // 2, 1)
 
 
 def finish_tree(problem: Problem, starts: list[Heap], warm: Relaxation, progress: Progress) -> Finished | None:

@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from mosic_core.cohort.guards.usable_limits import under_limits
 from mosic_core.examples.sepsis import GCS_LIMIT, sepsis_simulation
 from mosic_core.examples.simulations import FAIRNESS, SAFETY, budget, paper_simulation
 from mosic_core.reading.reader import read_table
@@ -43,7 +44,8 @@ def population(name):
 
 def one_run(case):
     name, seed = case
-    training = Study(COHORTS[name](seed)[0].cohort(), SCORES.get(name, ScoreSettings()).but(seed=seed)).training
+    cohort = under_limits(COHORTS[name](seed)[0].cohort(), (text for case in CASES[name].values() for text in case[1]))
+    training = Study(cohort, SCORES.get(name, ScoreSettings()).but(seed=seed)).training
     for limit, (size, limits, value_of) in CASES[name].items():
         for model, backbone in MODELS.items():
             found = find_rule(training, SearchSettings(min_size=size, alpha=0.02, limits=limits, **backbone))
