@@ -7,7 +7,7 @@ from mosic_core.cohort.design import CategoryColumn
 from mosic_core.common.phrases import counted
 from mosic_core.reading.glossary import Glossary
 from mosic_core.reading.values.meanings import number_label
-from mosic_core.rule.clauses import OverlapClause
+from mosic_core.rule.clauses import Bedside, OverlapClause
 from mosic_core.rule.criteria import Tree
 from mosic_core.rule.limit_words import amount_in_words, condition_in_words, limit_in_words
 from mosic_core.rule.rule import Rule
@@ -90,10 +90,13 @@ def columns_sentence(rule: Rule) -> str:
         )
     if not rule.bedside:
         return f"The rule needs {count}."
-    return (
-        f"The bedside rule needs {count} and does without the overlap gate, which {rule.bedside.outside_gate:.1%} of "
-        "its training members fail."
-    )
+    return f"The bedside rule needs {count}, and no overlap gate. {outside_sentence(rule.bedside)}"
+
+
+def outside_sentence(bedside: Bedside) -> str:
+    share = bedside.outside_gate
+    some = "none" if not share else "under 0.1%" if share < 0.001 else f"{share:.1%}"
+    return f"In training, {some} of its members were outside that gate."
 
 
 def heading(rule: Rule) -> str:

@@ -1,6 +1,5 @@
 """The files of a result, arranged by where they are going. Each is made when its button is pressed."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
@@ -57,11 +56,6 @@ def downloads(overview: Overview, findings: Findings, makers: Makers | None = No
             for name, about in _FOR_PROGRAMS.items():
                 if name in makers:
                     _button(f"{about} ({name})", name, makers, width="content", type="tertiary")
-
-
-def download_buttons(files: Mapping[str, bytes], simulated: bool) -> None:
-    for name, content in files.items():
-        st.download_button(name, content, name, on_click="ignore")
 
 
 def _for_the_ward(rule: Rule, makers: Makers) -> None:

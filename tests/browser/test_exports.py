@@ -20,8 +20,6 @@ def test_each_export_downloads_and_opens(user, cohort, browser, tmp_path):
     user.go("Export")
     user.finish()
 
-    user.page.screenshot(path="/tmp/journal/p1.png")  # SHOT
-
     def get(button):
         return user.download(button, tmp_path)
 
@@ -55,7 +53,6 @@ def test_each_export_downloads_and_opens(user, cohort, browser, tmp_path):
         assert {"rule-sqlite.sql", "rule-card.pdf", "draft-manuscript.docx", "study.mosic"} < set(everything.namelist())
 
     user.press("Files for programs")
-    user.page.screenshot(path="/tmp/journal/p2.png")  # SHOT
     rule = load_rule(get("rule.json"))
     members = pd.read_csv(get("patients.csv"))["in_subgroup"].tolist()
     assert queried["in_subgroup"].tolist() == rule.apply(cohort)["in_subgroup"].tolist() == members

@@ -21,7 +21,6 @@ def test_an_edited_threshold_changes_the_limits_and_the_evidence_and_reaches_the
     user.settle()
     user.press("Round the thresholds")
     expect(threshold).to_have_value("1")
-    user.page.screenshot(path="/tmp/rule_1.png")  # SHOT
     user.press("Judge this rule")
     user.sees("Your own rule")
     user.finish()
@@ -40,8 +39,6 @@ def test_an_edited_threshold_changes_the_limits_and_the_evidence_and_reaches_the
     new.rename(columns=str.upper).to_csv(tmp_path / "list.csv", index=False)
     user.upload("Patients to score", tmp_path / "list.csv")
     user.sees("The bedside rule was used")
-    user.main.locator(".card .title").last.evaluate("e => e.scrollIntoView({block: 'center'})")  # SHOT
-    user.page.screenshot(path="/tmp/rule_2.png")  # SHOT
     members = pd.read_csv(user.download("members.csv", tmp_path))["in_subgroup"] == 1
     assert members.any() and 1 < new["lactate"][members].min() < 1.5
 

@@ -86,7 +86,7 @@ def test_the_default_rule_is_short_enough_for_the_bedside(name, request):
         cohort, settings = rhc(request.getfixturevalue("reference_data")), SearchSettings()
     else:
         cohort, settings = build_cohort(*EXAMPLES[name].load()), EXAMPLES[name].search
-    study = Study(cohort, ScoreSettings(outcome_model="linear"))
+    study = Study(cohort, ScoreSettings())
     rule = parse_rule(summary_files(study.overview, study.findings(study.run(settings)))["rule.json"])
     training = study.training
     members = rule.membership(training.frame[list(rule.rule_columns)]).in_subgroup

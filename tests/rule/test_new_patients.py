@@ -1,5 +1,7 @@
 """A file of new patients is read as carefully as the cohort was: rightly, or with a warning that names the column."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,6 +18,7 @@ from tests.rule.random_rules import rule_of
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 CODINGS = [(1, 0), (True, False), ("TRUE", "false"), ("Y", "N"), ("t", "f"), (1.0, 0.0), ("yes", "NO")]
+CODINGS += [("Checked", "Unchecked")]  # REDCap's
 
 
 def ward(seed, rows=400):
@@ -79,6 +82,13 @@ def test_a_coding_that_could_mean_either_is_refused(rule, column, values, messag
         rule.apply(NEW.assign(**{column: values * 200}))
 
 
+@pytest.mark.parametrize(("yes", "no"), [("Present", "Absent"), ("Positive", "Negative"), ("Ja", "Nein"), ("Sí", "No")])
+def test_a_rule_learnt_in_other_words_reads_1_and_0(yes, no):
+    split = Split(column="sign", categories=(yes,), missing_is_yes=False, yes=IN, no=OUT)
+    worded = rule_of(read_table(pd.DataFrame({"sign": [yes, no] * 20})).frame, split)
+    assert members(worded, pd.DataFrame({"sign": [1, 0, 0, 1]})) == [1, 0, 0, 1]
+
+
 def test_a_rare_count_is_not_mistaken_for_a_yes_or_no(rule):
     assert rule.read(NEW.head(3).assign(ventilated=[0, 2, 0.5])).frame["ventilated"].tolist() == [0, 2, 0.5]
 
@@ -87,7 +97,15 @@ def test_names_may_be_in_another_case(rule):
     assert members(rule, NEW.rename(columns=str.upper)) == MEMBERS.tolist()
 
 
-@pytest.mark.parametrize(("column", "factor"), [("creatinine", 88.4), ("creatinine", 0.1), ("weight", 2.2)])
+@pytest.mark.parametrize("name", ["Creatinine (umol/L)", "creatinin"])
+def test_a_name_that_is_only_similar_is_suggested_and_never_taken(rule, name):
+    with pytest.raises(InputError, match=re.escape(f'does have "{name}". Add or rename')):
+        rule.apply(NEW.rename(columns={"creatinine": name}).assign(urea=1))
+
+
+@pytest.mark.parametrize(
+    ("column", "factor"), [("creatinine", 88.4), ("creatinine", 0.1), ("creatinine", 0.4), ("weight", 2.2)]
+)
 def test_another_unit_is_warned_of_with_both_ranges(rule, column, factor):
     (caution,) = cautions(rule, NEW.assign(**{column: NEW[column] * factor}).rename(columns=str.upper))
     assert column in caution and "unit" in caution
@@ -97,6 +115,11 @@ def test_another_unit_is_warned_of_with_both_ranges(rule, column, factor):
 def test_another_unit_is_noticed_in_one_patient_and_in_part_of_a_file(rule):
     assert "creatinine" in cautions(rule, NEW.head(1).assign(creatinine=97))[0]
     assert "creatinine" in cautions(rule, NEW.assign(creatinine=NEW.creatinine * np.resize([1] * 9 + [88], 400)))[0]
+
+
+def test_even_one_value_in_another_unit_is_named(rule):
+    (caution,) = cautions(rule, NEW.assign(creatinine=NEW.creatinine.mask(NEW.index == 7, 106)))
+    assert '"creatinine" has 1 value as far out as 106' in caution
 
 
 def test_a_missing_code_gets_the_warning_that_fitting_gives(rule):

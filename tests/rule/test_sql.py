@@ -32,6 +32,7 @@ YES_NO = [
     ("TEXT", "Y", "N"),
     ("TEXT", "t", "f"),
     ("TEXT", "1", "0"),
+    ("TEXT", "Checked", "Unchecked"),
 ]
 NO_NUMBERS = ["NA", "", ".", "-", "nan", "not done", "inf", "1-2", "E4", "1.2.3"]
 

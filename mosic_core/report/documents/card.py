@@ -83,7 +83,7 @@ class _Card:
                 self._words(f"{limit_in_words(check.text, question.glossary)}: {seen}.", 0.9)
         notes = ["These are averages over a group. They do not say what will happen to one patient."]
         notes += ["Treatment was not randomised, so hidden confounding is possible."] * (not is_trial(self.overview))
-        notes += [columns_sentence(run.rule)] * bool(run.rule.bedside)
+        notes += [columns_sentence(run.rule)] * bool(run.rule.bedside and run.rule.bedside.outside_gate)
         self._words(" ".join(notes), 0.8, colour=palette.MUTED)
 
     def _conditions(self) -> list[str]:

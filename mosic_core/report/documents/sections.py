@@ -52,7 +52,7 @@ class Sections:
         yield from self._whole_cohort(level)
         yield Heading(answers.BENEFITS, level)
         yield from self._rule()
-        yield from self._subgroup()
+        yield from self._subgroup(level)
         yield Heading("What could have fooled us?", level)
         yield from self._checks()
         yield from self._stability(level)
@@ -118,9 +118,10 @@ class Sections:
         yield from self._plate("tree")
         yield Table("The size and the limits", tables.limits_table(run, question, self.findings.prices))
 
-    def _subgroup(self) -> Iterator[Block]:
+    def _subgroup(self, level: int) -> Iterator[Block]:
         evidence, adjusted = self.findings.evidence, self.findings.adjusted
-        yield Paragraph(f"{answers.DIFFERS} {self._answers[answers.DIFFERS]}")
+        yield Heading(answers.DIFFERS, level)
+        yield self._answers[answers.DIFFERS]
         bootstrap = [wording.bootstrap(evidence.bootstrap)] if evidence.bootstrap else []
         yield Paragraph(" ".join([wording.looks(adjusted), *bootstrap]))
         yield from self._plate("effects")

@@ -104,7 +104,7 @@ def _of_the_rule(overview: Overview, findings: Findings, stamp: Stamp) -> Iterat
         yield (
             "effects",
             "Effects in the held-out patients",
-            "The training estimate is given only to show how much the search flatters itself.",
+            "The training estimate is for comparison only: a rule looks better in the patients who shaped it.",
             partial(effects.effects_by_group, question=question, findings=findings),
         )
     if len(findings.curve) > 1:

@@ -13,10 +13,12 @@ from mosic_core.reading.table import Table, label_key
 from mosic_core.rule.applying.codings import known_labels, yes_and_no
 from mosic_core.rule.applying.new_patients import RECODED
 from mosic_core.rule.rule import Rule
+from mosic_core.rule.words import outside_sentence
 
 _ENOUGH = 30  # values, to speak of a column as a whole
 _OTHER_UNIT = 1.8  # between quartiles; pounds are 2.2 kilograms
 _STRAYS = 0.02  # of a column may lie far outside its usual range
+_WILD = 15  # ranges from the median: so far out, even one value is named
 _FAR_MORE = 0.25  # of the rows
 _CHANCE = 0.01
 
@@ -52,8 +54,7 @@ def overlap_used(rule: Rule, frame: pd.DataFrame) -> str | None:
         lacking = [name for name in rule.needs if name not in frame]
         return (
             f"The bedside rule was used, since the file lacks {counted(len(lacking), 'column')} of the exact overlap "
-            f"gate ({listed(lacking, 3)}). In training, {rule.bedside.outside_gate:.1%} of its members were outside "
-            "that gate."
+            f"gate ({listed(lacking, 3)}). {outside_sentence(rule.bedside)}"
         )
     return "The exact overlap gate was used, since the file has all its columns." if rule.gate else None
 
@@ -70,7 +71,7 @@ def _new_categories(rule: Rule, given: pd.Series) -> Iterator[str]:
         fate = "are treated as missing" if is_covariate else "match no category that an exclusion names"
         yield (
             f"“{name}” has categories that the rule never saw ({', '.join(new[:5])}) in "
-            f"{counted(given.isin(new).sum(), 'row')}. They {fate}; check their spelling."
+            f"{counted(given.isin(new).sum(), 'row')}. They {fate}; check their spelling against {listed(labels, 5)}."
         )
 
 
@@ -102,15 +103,23 @@ def _shifted(rule: Rule, name: str, values: Floats) -> Iterator[str]:
     if quantiles and min(quantiles[1], here[1]) > 0:
         ratios = here[1:4] / quantiles[1:4]
         is_moved = is_moved or ratios.min() >= _OTHER_UNIT or ratios.max() <= 1 / _OTHER_UNIT
+    elif not quantiles and low > 0:  # a rule of the first release, which knows only the median and the ends
+        is_higher = here[2] >= _OTHER_UNIT * median and here[4] > high
+        is_moved = is_moved or is_higher or (_OTHER_UNIT * here[2] <= median and here[0] < low)
     reach = (high - low) * (0.5 if tail < 0.05 else 5)
     floor = max(low - reach, low / 2) if low > 0 and tail < 0.05 else low - reach
     strays = int(((values < floor) | (values > high + reach)).sum())
+    then = _range(low, median, high, rule.context.glossary.unit(name))
     if (is_moved and len(values) >= _ENOUGH) or strays > _STRAYS * len(values):
         now = f"is {here[2]:.4g}" if here[0] == here[4] else f"runs from {_range(here[0], here[2], here[4], '')}"
-        then = _range(low, median, high, rule.context.glossary.unit(name))
         yield (
             f"Column {quoted(name)} {now} here, but ran from {then} when the rule was learnt. Check its unit, and "
             "that these are patients of the same kind."
+        )
+    elif name in rule.asked_columns and len(wild := values[np.abs(values - median) > _WILD * max(high - low, reach)]):
+        yield (
+            f"Column {quoted(name)} has {counted(len(wild), 'value')} as far out as {_short(max(wild, key=abs))}, but "
+            f"ran from {then} when the rule was learnt. Check for another unit, or a code for a missing value."
         )
 
 

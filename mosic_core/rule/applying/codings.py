@@ -10,7 +10,9 @@ from mosic_core.reading.table import label_key
 from mosic_core.reading.values.meanings import as_number, truth_of
 from mosic_core.rule.rule import Rule
 
-_PAIRS = (("yes", "no"), ("y", "n"), ("true", "false"), ("t", "f"), ("1", "0"))
+_PAIRS = (("yes", "no"), ("y", "n"), ("true", "false"), ("t", "f"), ("checked", "unchecked"), ("1", "0"))
+# A rule that was learnt with these reads the pairs above too. The reverse would put them all into every query.
+_OWN_PAIRS = (("present", "absent"), ("positive", "negative"), ("ja", "nein"), ("oui", "non"), ("sí", "no"))
 
 
 def known_labels(rule: Rule, name: str) -> tuple[str, ...]:
@@ -39,7 +41,7 @@ def other_spellings(rule: Rule, name: str) -> dict[str, str]:
 def yes_and_no(labels: Sequence[str]) -> dict[bool, str]:
     """Empty unless the labels answer a yes-or-no question. "F" beside "M" is no answer, nor is 1 beside 0 and 2."""
     by_key = {label_key(label): label for label in labels}
-    for yes, no in _PAIRS:
+    for yes, no in (*_PAIRS, *_OWN_PAIRS):
         others = by_key.keys() - {yes, no}
         is_pair = yes in by_key and no in by_key and not any(as_number(other) is not None for other in others)
         is_lone_word = len(by_key) == 1 and not others and "f" not in by_key and yes != "1"

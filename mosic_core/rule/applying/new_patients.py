@@ -1,6 +1,8 @@
 """Read a file of new patients as the rule's own cohort was read."""
 
 from dataclasses import replace
+from difflib import SequenceMatcher
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -49,12 +51,21 @@ def read_patients(rule: Rule, source: str | Path | bytes | pd.DataFrame, reading
 
 
 def _check_present(rule: Rule, frame: pd.DataFrame) -> None:
-    if absent := [f"“{column}”" for column in rule.rule_columns if column not in frame]:
+    if lacking := [column for column in rule.rule_columns if column not in frame]:
+        absent, spare = [f"“{column}”" for column in lacking], [name for name in frame if name not in rule.needs]
+        near = [name for name in spare if any(_is_like(name, column) for column in lacking[:10])]
+        has = f" The file does have {listed(near, 4)}." * bool(near)
         why = "" if rule.stands_alone else " It has no bedside form, and its overlap gate reads every covariate."
         raise InputError(
             f"The rule needs {', '.join(absent[:10])}{' and more' if len(absent) > 10 else ''}, which the file "
-            f"lacks.{why} Add or rename the columns; single values may be left empty."
+            f"lacks.{why}{has} Add or rename the columns; single values may be left empty."
         )
+
+
+def _is_like(name: str, wanted: str) -> bool:
+    """Only ever suggested: "creatinine (umol/L)" may well not be the rule's "creatinine"."""
+    name, wanted = label_key(name), label_key(wanted)
+    return name.split(" (")[0] == wanted.split(" (")[0] or SequenceMatcher(None, name, wanted).ratio() >= 0.8
 
 
 def _as_numbers(rule: Rule, given: pd.Series) -> tuple[pd.Series, dict[str, str]] | None:
@@ -90,4 +101,6 @@ def _as_known_labels(rule: Rule, given: pd.Series) -> tuple[pd.Series, dict[str,
 
 
 def _pairs(changes: dict[str, str]) -> str:
-    return " and ".join(f"{quoted(given)} was read as {quoted(meant)}" for given, meant in list(changes.items())[:4])
+    given_as = {meant: [given for given in changes if changes[given] == meant] for meant in changes.values()}
+    pairs = (f"{' or '.join(map(quoted, given))} was read as {quoted(meant)}" for meant, given in given_as.items())
+    return " and ".join(islice(pairs, 4))
