@@ -1,7 +1,8 @@
-"""Workspaces outlast a reload. Each stays in the server's memory under a secret that only one browser tab holds.
+"""What stays in the server's memory, and for how long.
 
-The secret is in the tab's session storage: not in the address, which gets shared, nor in a cookie, which every other
-program that serves a port of this machine would be sent.
+A workspace outlasts a reload, under a secret that only one browser tab holds. The secret is in the tab's session
+storage: not in the address, which gets shared, nor in a cookie, which every other program that serves a port of this
+machine would be sent.
 """
 
 import gc
@@ -11,12 +12,15 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from mosic_core.common.resources import ASSETS
 
 KEPT_HOURS = 24
 MOST_KEPT = 12  # a closed tab cannot say that it will not come back, and a cohort can take gigabytes
 _SECRET_LENGTH = 64  # hexadecimal digits
+_HELD = "uploads held"
 _SCRIPT = (ASSETS / "secret.js").read_text(encoding="utf-8")
 
 Kept = TypeVar("Kept")
@@ -76,3 +80,14 @@ def browser_secret() -> str | None:
             if isinstance(answer, str) and len(answer) == _SECRET_LENGTH:
                 st.session_state["tab_secret"] = answer
     return st.session_state.get("tab_secret")
+
+
+def free_replaced_uploads() -> None:
+    """Streamlit would keep their bytes until the session ends. A file that no widget has held yet may be on its way."""
+    values = (each for value in st.session_state.values() for each in (value if isinstance(value, list) else [value]))
+    held = {each.file_id for each in values if isinstance(each, UploadedFile)}
+    context = get_script_run_ctx()
+    if context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
+        for file_id in st.session_state.get(_HELD, set()) - held:
+            remove(context.session_id, file_id)
+    st.session_state[_HELD] = held

@@ -10,9 +10,8 @@ from mosic_core.errors import MosicError
 from mosic_core.evidence.overview import Question
 from mosic_core.report import wording
 from pages.shared import show
-from pages.shared.keeping import KEPT_HOURS
+from pages.shared.keeping import KEPT_HOURS, free_replaced_uploads
 from pages.shared.startup import warm_up
-from pages.shared.uploads import free_replaced_uploads
 from pages.shared.waiting import watching_background
 from pages.shared.workspace import take_up_workspace, workspace
 

@@ -1,5 +1,6 @@
 """Small pieces of a page. Whatever may hold users' text goes through here, and stays text."""
 
+import math
 import re
 import tomllib
 from collections.abc import Callable, Iterable
@@ -42,6 +43,23 @@ def fold(title: str) -> DeltaGenerator | None:
     """A part that is folded away, and is worked out only once it has been opened. None while it is shut."""
     place = st.expander(title, key=title, on_change="rerun")
     return place if place.open else None
+
+
+def tied(name: str, value: Any, change: Callable[[Any], None]) -> dict[str, Any]:
+    """The key and callback of a widget whose own default must be `value`. It calls `change` when the user moves it.
+
+    The key, and so the keyboard's focus, lasts until something else sets the value; a new widget then takes over.
+    A value set through the session state is sent only once, and a busy browser that misses it answers with the default.
+    """
+    editions = st.session_state.setdefault("editions", {})
+    if not _same(st.session_state.get(f"{name} {editions.setdefault(name, 0)}", value), value):
+        editions[name] += 1
+    key = f"{name} {editions[name]}"
+    return {"key": key, "on_change": lambda: change(st.session_state[key])}
+
+
+def _same(one: Any, other: Any) -> bool:
+    return math.isclose(one, other) if isinstance(one, float) and isinstance(other, float) else one == other
 
 
 def text(words: str, style: str = "") -> None:

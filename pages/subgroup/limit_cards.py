@@ -15,7 +15,6 @@ from mosic_core.rule.limit_words import limit_in_words
 from mosic_core.settings import MAX_LIMITS
 from pages.shared import show, views
 from pages.shared.workspace import workspace
-from pages.subgroup.controls import tied
 from pages.subgroup.limit_builder import cohort_value, new_limit
 
 
@@ -50,13 +49,13 @@ def _card(number: int, text: str, is_on: bool, cohort: Cohort) -> None:
     mine, key = workspace(), f"{number} {stem_of(text)}"
     sentence = show.literal(limit_in_words(text, cohort.glossary))
     with st.container(horizontal=True, wrap=False, gap=None):
-        switch = tied(f"switch {key}", is_on, partial(mine.replace_limit, text, text))
-        st.toggle(sentence, width="stretch", wrap=True, **switch)
+        switch = show.tied(f"switch {key}", is_on, partial(mine.replace_limit, text, text))
+        st.toggle(sentence, is_on, width="stretch", wrap=True, **switch)
         st.button("Remove", key=f"remove_{number}", type="tertiary", on_click=mine.replace_limit, args=(text, None))
     dial = mine.remember(f"dial {number}", (cohort, text), lambda: dial_of(text, cohort))
     if dial is None or len(dial.stops) < 2:
         return
-    is_band = len(dial.bounds) == 2
+    bound = dial.bounds if len(dial.bounds) == 2 else dial.bounds[0]
 
     def move(value: float | tuple[float, float]) -> None:
         mine.replace_limit(text, dial.text(*value) if isinstance(value, tuple) else dial.text(value))
@@ -64,11 +63,11 @@ def _card(number: int, text: str, is_on: bool, cohort: Cohort) -> None:
     st.select_slider(
         f"Bound of limit {number + 1}",
         dial.stops,
-        (dial.stops[0], dial.stops[-1]) if is_band else None,  # only to ask for two handles
+        bound,
         dial.label,
         label_visibility="collapsed",
         disabled=not is_on,
-        **tied(f"bound {key} {hash(dial.stops)}", dial.bounds if is_band else dial.bounds[0], move),
+        **show.tied(f"bound {key} {hash(dial.stops)}", bound, move),
     )
 
 

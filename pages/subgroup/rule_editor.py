@@ -1,5 +1,7 @@
 """Let the clinician have their say: change or round a threshold, or remove a question, and have that rule judged."""
 
+from functools import partial
+
 import streamlit as st
 
 from mosic_core.cohort.design import CategoryColumn, NumberColumn
@@ -55,10 +57,11 @@ def _row(rule: Rule, root: Node, place: Place, split: Split) -> tuple[dict[str, 
     value, fate = st.columns([3, 2], vertical_alignment="bottom")
     fields: dict[str, object] = {}
     if split.threshold is not None:
-        st.session_state.setdefault(key, split.threshold)
+        now = st.session_state.get(key, split.threshold)
+        box = show.tied(f"{key} box", now, partial(st.session_state.__setitem__, key))
         label = f"{heading} {'below' if split.strict else 'at most'}"
         fields["threshold"] = value.number_input(
-            label, step=_step(split.threshold), format="%g", help=asked_of, key=key
+            label, value=now, step=_step(split.threshold), format="%g", help=asked_of, **box
         )
     elif split.categories is not None and isinstance(column, CategoryColumn):
         chosen = value.multiselect(f"{heading} is one of", column.categories, split.categories, help=asked_of, key=key)
