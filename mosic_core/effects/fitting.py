@@ -48,7 +48,7 @@ def _scores(cohort: Cohort, settings: ScoreSettings, train: Mask, progress: Prog
     inputs = _inputs(cohort, design_of(values, columns), train, sites, settings.seed)
     outcome = _outcome(cohort, inputs, train)
     assignment = assignment_of(
-        inputs, values, columns, sites, settings, partial(progress, 0.1, "Fitting the propensity model")
+        inputs, values, columns, cohort.patient, sites, settings, partial(progress, 0.1, "Fitting the propensity model")
     )
     del values
     inputs, propensity = assignment.inputs, assignment.propensity

@@ -57,7 +57,7 @@ TREE = ROLES | {
     "seed": 3,
 }
 NETWORK = ROLES | {
-    "event": ["died"],
+    "event": ["died", "hospice"],
     "covariates": ["age", "lactate"],
     "time": "days",
     "horizon": 20,

@@ -42,7 +42,7 @@ def cohort(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def fitted(cohort):
-    assert mosic("fit", cohort, WARD, f"--limit '{LIMIT}' --out", cohort.parent / "out") == 0
+    assert mosic("fit", cohort, WARD, f"--holdout 0.5 --limit '{LIMIT}' --out", cohort.parent / "out") == 0
     return cohort.parent / "out"
 
 
@@ -89,7 +89,7 @@ def test_impossible_limits_exit_3_and_leave_the_folder_as_it_was(cohort, fitted,
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("--limit 'share(gsc < 6) <= 5%'", "no column “gsc”"),
+        ("--limit 'share(gsc < 6) <= 5%'", 'no column "gsc". Did you mean "gcs"?'),
         ("--limit 'share(gcs < 6)'", "cannot be read"),
         ("--limit 'exclude(died == \"Yes\")'", "not known before treatment"),
         ("--outcome '[bold]x[/bold]'", '"[bold]x[/bold]"'),
@@ -145,7 +145,7 @@ def test_a_cohort_too_small_to_estimate_still_gets_every_key(tmp_path):
     assert mosic("fit", tmp_path / "tiny.csv", WARD, "--holdout 0.12 --curve --depth 1 --out", tmp_path) == 0
     result = result_in(tmp_path)
     assert result["holdout"]["effect"]["estimate"] is None and not any(result["verdict"].values())
-    assert result["answer"].startswith("Too few")
+    assert result["headline"] == "inconclusive" and "could have shown" in result["answer"]
 
 
 def test_an_example_needs_no_file_and_its_report_gets_the_curve(tmp_path):

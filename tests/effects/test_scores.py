@@ -116,7 +116,7 @@ def test_a_patients_rows_stay_together_and_their_errors_are_clustered():
     roles = Roles(treatment="treatment", outcome="outcome", better="higher", patient_id="patient", repeats="keep")
     cohort = build_cohort(read_table(pd.concat([frame] * 4, ignore_index=True)), roles)
     scores = compute_scores(cohort, LINEAR)
-    assert (scores.fold.reshape(4, 300) == scores.fold[:300]).all()
+    assert (scores.fold.reshape(4, 300) == scores.fold[:300]).all() and not scores.one_arm
     assert overall(cohort, scores).standard_error == pytest.approx(
         scores.aiptw[:300].std(ddof=1) / np.sqrt(300), rel=1e-4
     )

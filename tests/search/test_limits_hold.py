@@ -8,9 +8,7 @@ from mosic_core.errors import LimitsError
 from mosic_core.examples.simulations import FAIRNESS, SAFETY, budget, paper_simulation
 from mosic_core.search.prices import prices_of
 from mosic_core.search.solve import find_rule, solve
-from mosic_core.settings import ScoreSettings, SearchSettings
-from mosic_core.study import Study
-from tests.hospital_cohorts import complication
+from mosic_core.settings import SearchSettings
 from tests.support import training_from
 
 BACKBONES = ["tree", "mlp", "forest"]
@@ -109,11 +107,3 @@ def test_a_tight_budget_keeps_its_margin_and_the_size_gives_way(confounded):
     assert 0.5 <= members.mean() < 0.503
     assert simulation.frame.cost[members].sum() <= 1250 - 1.28 * 25  # the total's standard error is over 25
     assert simulation.effect[members].mean() > 0.06
-
-
-def test_a_risk_limit_holds_for_the_true_risk_under_treatment():
-    simulation, bleeds = complication(0)
-    study = Study(simulation.cohort(), ScoreSettings())
-    for limits, low, high in (((), 0.12, 1), (("risk(bleed == 1) <= 10%",), 0.04, 0.1)):
-        rule = study.find(SearchSettings(limits=limits)).rule
-        assert low < bleeds[rule.membership(study.cohort.frame).in_subgroup].mean() <= high

@@ -21,7 +21,7 @@ from mosic_core.effects.treatment.propensity import (
     linear_propensity,
     stacked,
 )
-from mosic_core.effects.treatment.sites import Sites
+from mosic_core.effects.treatment.sites import Sites, distinct_patients
 from mosic_core.rule.clauses import OverlapClause
 from mosic_core.rule.gate import Gate
 from mosic_core.settings import ScoreSettings
@@ -48,11 +48,12 @@ def assignment_of(
     inputs: Inputs,
     values: Floats,
     columns: Sequence[Column],
+    patient: Ints,
     sites: Sites,
     settings: ScoreSettings,
     heartbeat: Callable[[], None],
 ) -> Assignment:
-    design, rows, everyone = inputs.design, inputs.folds.checked, np.ones(len(inputs), dtype=bool)
+    design, everyone = inputs.design, np.ones(len(inputs), dtype=bool)
     train = inputs.folds.fold >= 0
     share = float(np.average(inputs.treated[train], weights=inputs.weights[train]))
     if sites.use == "cluster trial":
@@ -74,7 +75,7 @@ def assignment_of(
         )
 
     def linear_and_regions() -> tuple[LinearPropensity, list[Region]]:
-        first = linear_propensity(inputs)
+        first, rows = linear_propensity(inputs), distinct_patients(patient, inputs.folds.checked)
         heartbeat()
         return first, one_arm_regions(values[rows], columns, inputs.treated[rows], expit(first.logit[rows]))
 

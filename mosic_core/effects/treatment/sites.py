@@ -62,6 +62,12 @@ class Sites:
         return text
 
 
+def distinct_patients(patient: Ints, rows: Ints) -> Ints:
+    """One of each patient's rows, since the others would repeat a chance pattern. A large cluster keeps them all."""
+    first = np.unique(patient[rows], return_index=True)[1]
+    return rows if len(rows) >= _TYPICAL_CLUSTER * len(first) else rows[np.sort(first)]
+
+
 def _one_arm_each(cluster: Ints, treated: Mask) -> bool:
     rows, in_arm = np.bincount(cluster), np.bincount(cluster, treated)
     strays = np.minimum(in_arm, rows - in_arm).sum()
