@@ -8,6 +8,7 @@ import pandas as pd
 
 from mosic_core.cohort.build import build_cohort
 from mosic_core.cohort.guards.usable_limits import under_limits
+from mosic_core.cohort.model import Cohort
 from mosic_core.common.progress import Progress, portion, silent
 from mosic_core.evidence.run import Run
 from mosic_core.outputs.files import NAMES, output_files, patients_table, stamped_rule
@@ -62,9 +63,11 @@ def analyse(
     curve: bool,
     warn: Callable[[str], None],
     progress: Progress = silent,
+    describe: Callable[[Cohort], None] = lambda cohort: None,
 ) -> Result:
     """Whatever can be refused or warned of is, before the slow scoring."""
     cohort = under_limits(build_cohort(table, settings.roles), settings.search.limits)
+    describe(cohort)
     for note in cohort.notes:
         if note.level != "info":
             warn(note.text)

@@ -84,13 +84,14 @@ def fit(
     options |= {name: _split_names(options[name]) for name in _COLUMN_LISTS if options[name]}
 
     from mosic_core.api.analysis import analyse
+    from mosic_core.cohort.account import account_of
     from mosic_core.outputs.files import NAMES
     from mosic_core.outputs.writing import check_destination
 
     table, settings, source = _open(cohort, study, options)
     check_destination(out.expanduser(), NAMES, [Path(source)])
     with progress_bar() as progress:
-        result = analyse(table, settings, source, curve, warn, progress)
+        result = analyse(table, settings, source, curve, warn, progress, lambda cohort: say(account_of(cohort)))
         progress(1.0, "Writing the report")
         result.save(out, documents)
     say(f"{result}\n\nThe results are in {out}. Start with {out / 'report.html'}.")
@@ -101,7 +102,7 @@ def _open(cohort: str | None, study: Path | None, options: dict[str, Any]) -> "t
     from mosic_core.api.options import settings_from
     from mosic_core.cohort.revising import read_again
     from mosic_core.outputs.study_toml import find_cohort, read_study_toml
-    from mosic_core.reading.fingerprint import fingerprint
+    from mosic_core.reading.fingerprint import fingerprint_of
     from mosic_core.reading.reader import read_as_saved, read_table
 
     saved = read_study_toml(study) if study else None
@@ -116,10 +117,8 @@ def _open(cohort: str | None, study: Path | None, options: dict[str, Any]) -> "t
         return read_again(table, settings.reading), settings, cohort
     settings = settings_from(options, saved)
     table = read_table(cohort, settings.reading)
-    if saved and saved.fingerprint and saved.fingerprint != fingerprint(table.frame):
-        is_same_file = (
-            fingerprint(read_as_saved(cohort, settings.reading, saved.fingerprint).frame) == saved.fingerprint
-        )
+    if saved and saved.fingerprint and saved.fingerprint != fingerprint_of(table):
+        is_same_file = fingerprint_of(read_as_saved(cohort, settings.reading, saved.fingerprint)) == saved.fingerprint
         why = "is now read differently than when" if is_same_file else "does not hold the values that"
         warn(f"“{table.name}” {why} “{study}” was made{'' if is_same_file else ' from'}, so the result will differ.")
     return table, settings, str(Path(cohort).expanduser().resolve())

@@ -23,7 +23,7 @@ from mosic_core.cohort.roles.site import settle_site, site_doubts, site_numbers
 from mosic_core.cohort.rows.eligibility import drop_ineligible, eligibility
 from mosic_core.cohort.rows.flow import Flow, subset
 from mosic_core.cohort.rows.repeats import Combined, combine_rows, patient_numbers
-from mosic_core.reading.fingerprint import fingerprint
+from mosic_core.reading.fingerprint import fingerprint_of
 from mosic_core.reading.table import Note, Table
 from mosic_core.settings import OpenQuestion, Roles
 
@@ -48,7 +48,7 @@ class _Builder:
     def __init__(self, table: Table, roles: Roles, notes: list[Note], saved: tuple[str, ...] | None = None) -> None:
         if roles.attrition and roles.attrition[-1].remaining != len(table.frame):
             roles = roles.but(attrition=())  # it tells how another file came about
-        self.fingerprint, self.where = fingerprint(table.frame), eligibility(table, roles)
+        self.fingerprint, self.where = fingerprint_of(table), eligibility(table, roles)
         is_left_alone = saved is not None and roles.repeats != "combine"
         self.combined = Combined(table, roles) if is_left_alone else combine_rows(table, roles, self.where)
         self.table, self.roles, self.saved_covariates = self.combined.table, self.combined.roles, saved
@@ -59,8 +59,9 @@ class _Builder:
         measured = [*cohort.covariates, *([] if cohort.binary else [self.roles.outcome])]
         self._heed(code_notes(cohort.frame, [*measured, *filter(None, [self.roles.time, self.roles.weights])]))
         keys = self.combined.keys if len(cohort) == cohort.rows_read else None
-        self._heed(repeat_doubts(cohort, keys, self.table.dates))
         mistaken = list(mistaken_role_notes(cohort))
+        weights = {note.column for note in mistaken if note.kind == "weight"}
+        self._heed(repeat_doubts(cohort, keys, self.table.dates, weights))
         explained = {note.column for note in mistaken if note.level == "alarm"}
         self._heed([*mistaken, *(note for note in leak_notes(cohort) if note.column not in explained)])
         self._heed(lost_confounder_notes(cohort))

@@ -18,7 +18,7 @@ from mosic_core.evidence.overview import Overview
 from mosic_core.evidence.run import Run
 from mosic_core.evidence.subgroup.looks import Look
 from mosic_core.reading.capacity import MAX_FILE_BYTES
-from mosic_core.reading.fingerprint import fingerprint
+from mosic_core.reading.fingerprint import fingerprint_of
 from mosic_core.reading.reader import read_as_saved, read_table
 from mosic_core.reading.table import Kind, Note, Table, kind_of
 from mosic_core.settings import Frozen, Reading, explain
@@ -68,7 +68,7 @@ class SavedStudy:
         return read_as_saved(source, self.overview.reading, self.overview.fingerprint, name=name)
 
     def is_of(self, table: Table) -> bool:
-        return fingerprint(table.frame) == self.overview.fingerprint
+        return fingerprint_of(table) == self.overview.fingerprint
 
     def own(self, table: Table) -> Table:
         """The table as this study had it. Any other cohort is refused."""
@@ -78,7 +78,7 @@ class SavedStudy:
                 f"“{table.name}” is not the cohort that this study was made from: its values differ. Open "
                 f"“{question.cohort}” as it was then ({self.overview.rows_read:,} rows), or close the study."
             )
-        return replace(table, simulated=table.simulated or question.simulated)
+        return replace(table, simulated=True) if question.simulated and not table.simulated else table
 
     def cohort(self, table: Table) -> Cohort:
         """The cohort as this study had it, whatever today's guards would make of the table."""

@@ -2,11 +2,21 @@
 
 import hashlib
 import json
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
-from mosic_core.reading.table import kind_of, label_key
+from mosic_core.reading.table import Table, kind_of, label_key
+
+_known: WeakKeyDictionary[Table, str] = WeakKeyDictionary()
+
+
+def fingerprint_of(table: Table) -> str:
+    """Worked out once for each table."""
+    if table not in _known:
+        _known[table] = fingerprint(table.frame)
+    return _known[table]
 
 
 def fingerprint(frame: pd.DataFrame) -> str:

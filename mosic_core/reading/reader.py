@@ -15,7 +15,7 @@ from mosic_core.reading.capacity import check_shape
 from mosic_core.reading.columns.account import Account, Column
 from mosic_core.reading.columns.column_reader import read_column
 from mosic_core.reading.dictionary import with_dictionary
-from mosic_core.reading.fingerprint import fingerprint
+from mosic_core.reading.fingerprint import fingerprint_of
 from mosic_core.reading.formats.any_file import list_sheets, read_file
 from mosic_core.reading.formats.frames import read_frame
 from mosic_core.reading.glossary import Glossary
@@ -94,7 +94,7 @@ def read_as_saved(source: Source, reading: Reading, saved_fingerprint: str, name
     for edition in (reading.edition, 3 - reading.edition):
         with suppress(InputError):
             table = read_table(source, reading.but(edition=edition), name=name)
-            if fingerprint(table.frame) == saved_fingerprint:
+            if fingerprint_of(table) == saved_fingerprint:
                 return table
     return read_table(source, reading, name=name)
 

@@ -95,14 +95,7 @@ def _reopen(saved: SavedStudy) -> None:
 def _resume(saved: SavedStudy, table: Table, draft: Draft) -> None:
     table = saved.own(table)
     search = saved.current.run.settings if saved.current else SearchSettings()
-    _start(
-        draft,
-        table,
-        saved.cohort(table),
-        saved.overview.scoring,
-        search,
-        saved,
-    )
+    _start(draft, table, saved.cohort(table), saved.overview.scoring, search, saved)
 
 
 def _start(

@@ -150,7 +150,7 @@ class Workspace:
             self.study = self.shown = self.before = None
             self._memo.pop("curve", None)
             self.jobs.keep_only()
-            start = partial(saved.resume, confirmed.table) if saved else partial(Study, cohort, confirmed.scoring)
+            start = partial(saved.resume, confirmed.cohort) if saved else partial(Study, cohort, confirmed.scoring)
             return partial(self._study, cohort, start)
 
         key = confirmed, cohort.covariates

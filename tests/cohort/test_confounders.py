@@ -1,13 +1,15 @@
 """Columns that would be lost to the adjustment, or would spoil it."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import expit
 
-from mosic_core.cohort.design import CategoryColumn, describe_columns, values_of
+from mosic_core.cohort.design import CategoryColumn, describe_columns, pooled, values_of
 from mosic_core.reading.reader import read_table
-from mosic_core.settings import OpenQuestion
+from mosic_core.settings import OpenQuestion, Reading
 from tests.cohort.making import build, doubts, patients
 
 ROWS = 3000
@@ -43,8 +45,32 @@ def test_a_saved_pooling_places_codes_that_it_never_saw():
 
 def test_confounding_that_the_pooling_hides_is_warned_of():
     drawn = rng.integers(0, len(CODES), ROWS)
-    cohort = build(confounded_by(rng.choice([-1.0, 1.0], len(CODES))[drawn], cause=CODES[drawn]))
-    assert list(doubts(cohort, "pooled codes")) == ["cause"]
+    frame = confounded_by(rng.choice([-1.0, 1.0], len(CODES))[drawn], cause=CODES[drawn])
+    assert doubts(build(frame), "lost confounder")["cause"].level == "alarm"
+    assert doubts(build(frame, keep=("cause",)), "pooled codes")["cause"].level == "warning"
+
+
+def test_what_a_long_tail_of_rare_codes_hides_is_measured():
+    own = np.random.default_rng(6)
+    drawn = np.where(own.random(ROWS) < 0.7, own.integers(0, 100, ROWS), own.integers(100, len(CODES), ROWS))
+    frame = confounded_by(own.choice([-1.0, 1.0], len(CODES))[drawn], cause=CODES[drawn]).astype({"t": int, "y": int})
+    cohort = build(frame)
+
+    def effect_within(groups):
+        centred = frame.t - frame.t.groupby(groups).transform("mean")
+        return 100 * (centred @ frame.y) / (centred @ centred)
+
+    stated = int(re.search(r"about (\d+) in 100", doubts(cohort)["cause"].text)[1])
+    assert stated == pytest.approx(effect_within(pooled(cohort.frame["cause"])) - effect_within(frame.cause), abs=2)
+
+
+def test_codes_under_any_name_are_doubted_but_a_threshold_or_a_u_shape_is_not():
+    level = np.random.default_rng(6).integers(0, 12, ROWS)
+    frame = confounded_by(np.array([1, -1, 0, 1, -1, 1, 1, -1, 0, -1, 1, 0])[level], v3=level)
+    assert doubts(build(frame), "codes")["v3"].remedies[0].setting == "categorical"
+    assert not doubts(build(frame, Reading(numeric=("v3",))))
+    for severity in (2.0 * (level > 6) - 1, np.abs(level - 6) / 2 - 1.5):
+        assert not doubts(build(confounded_by(severity, v3=level)))
 
 
 SEVERITY = rng.normal(size=ROWS)
@@ -78,6 +104,13 @@ def test_follow_up_time_among_the_covariates_raises_an_alarm(name):
     assert [note.level for note in doubts(cohort, "follow-up time").values()] == ["alarm"]
 
 
+@pytest.mark.parametrize("name", ["stime", "os", "Tage", "duration"])
+def test_a_name_that_may_be_follow_up_is_doubted_only_if_events_come_sooner(name):
+    frame = patients(ROWS)
+    sooner, later = (frame.assign(**{name: rng.exponential(np.where(frame.y, mean, 300))}) for mean in (150, 400))
+    assert list(doubts(build(sooner), "follow-up time")) == [name] and not doubts(build(later))
+
+
 def test_baseline_times_and_body_weight_raise_no_doubt():
     names = ["days_since_onset", "time_to_antibiotics", "years_of_education", "prothrombin_time", "pre_icu_los"]
     columns = {name: rng.exponential(9, ROWS) for name in names}
@@ -97,6 +130,19 @@ def test_a_treatment_weight_is_known_by_its_values(stabilised):
     assert not doubts(build(frame, keep=("v7",)))
 
 
+def test_a_column_that_is_named_as_a_treatment_weight_is_left_out_with_a_warning():
+    frame = patients(ROWS, IPTW_trimmed=rng.uniform(1, 9, ROWS))
+    cohort = build(frame)
+    assert list(cohort.left_out) == list(doubts(cohort, "weight")) == ["IPTW_trimmed"]
+    assert "IPTW_trimmed" in build(frame, keep=("IPTW_trimmed",)).covariates
+
+
+@pytest.mark.parametrize("form", ["%m/%Y", "%Ym%m", "%Y-W%W", "%Y%m", "%d%b%y:%H:%M:%S", "%A, %B %d, %Y"])
+def test_dates_as_statistical_packages_print_them_are_left_out(form):
+    days = pd.Timestamp("2019-01-01") + pd.to_timedelta(np.arange(400) * 7 % 900, "D")
+    assert "date" in build(patients(x=days.strftime(form))).left_out["x"]
+
+
 def test_a_survey_weight_is_offered_as_the_weights():
     cohort = build(patients(ROWS, sampling_weight=rng.uniform(1, 90, ROWS)))
     assert doubts(cohort, "weight")["sampling_weight"].remedies[0].setting == "weights"
@@ -110,3 +156,9 @@ def test_two_time_columns_are_asked_about_and_joined():
     cohort = build(frame, time="a", last_seen="b", horizon=365)
     np.testing.assert_array_equal(cohort.time, time)
     assert cohort.covariates == ("age", "bmi", "sbp")
+
+
+def test_a_time_that_only_the_dead_have_is_offered_as_the_first_of_two():
+    frame, time = patients(ROWS), rng.uniform(1, 900, ROWS)
+    cohort = build(frame.assign(days_to_death=np.where(frame.y, time + 30, np.nan), b=time), time="b", horizon=365)
+    assert '--time "days_to_death" --last-seen "b"' in doubts(cohort)["days_to_death"].text

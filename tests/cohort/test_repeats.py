@@ -51,6 +51,32 @@ def test_stacked_copies_of_few_columns_are_found_by_their_order():
         build(imputations().assign(age=lambda frame: frame.age > 60)[["age", "t", "y", "m"]])
 
 
+@pytest.mark.parametrize("arrange", [shuffled, lambda frame: frame.drop(columns="m")])
+def test_stacked_copies_in_which_every_row_has_an_imputed_value_are_found(arrange):
+    frame = imputations().assign(bmi=rng.normal(27, 4, 5 * PATIENTS), sbp=lambda frame: frame.sbp > 140)
+    with pytest.raises(OpenQuestion, match="imputations"):
+        build(arrange(frame.drop(columns="k")))
+
+
+def test_two_imputations_are_not_taken_for_exact_duplicates():
+    with pytest.raises(OpenQuestion, match="imputations"):
+        build(shuffled(imputations(2).drop(columns=["k", "m"])))
+
+
+@pytest.mark.parametrize("name", ["hospital_number", "registration", "Kennung"])
+def test_a_patients_number_is_known_by_the_age_that_goes_with_it(name):
+    frame = visits().assign(t=lambda frame: rng.integers(0, 2, len(frame)))
+    with pytest.raises(OpenQuestion, match=f'only {PATIENTS} patients, by column "{name}"'):
+        build(frame.rename(columns={"k": name, "age": "Alter"}))
+
+
+def test_a_treatment_weight_does_not_make_strangers_look_alike():
+    frame = patients(1500, sbp=np.arange(1500) % 2)
+    chance = expit((frame.age - 55) / 20)
+    frame["t"] = rng.random(1500) < chance
+    assert list(doubts(build(frame.assign(w=1 / np.where(frame.t, chance, 1 - chance))))) == ["w"]
+
+
 def test_named_patients_keep_their_visits():
     frame = visits()
     cohort = build(frame, patient_id="k")

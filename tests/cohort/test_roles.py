@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from mosic_core.api.options import settings_from
+from mosic_core.cohort.account import account_of
 from mosic_core.cohort.build import build_cohort, rebuild_cohort
 from mosic_core.cohort.model import Dropped
 from mosic_core.cohort.split import training_rows
@@ -161,3 +162,25 @@ def test_earlier_attrition_is_kept_only_with_the_file_that_it_ends_in():
 def test_a_labelled_outcome_is_worded_by_its_label(label, roles, worded):
     table = replace(read_table(patients(fu=rng.uniform(0, 400, ROWS))), labels={"y": label}, units={"fu": "days"})
     assert build_cohort(table, roles_of(**roles)).outcome_label == worded
+
+
+@pytest.mark.parametrize(("yes", "no"), [("Ja", "Nein"), ("oui", "non"), ("是", "否"), ("Checked", "Unchecked")])
+def test_yes_and_no_are_understood_in_other_languages(yes, no):
+    frame = patients()
+    cohort = build(frame.assign(t=np.where(frame.t, yes, no), y=np.where(frame.y, yes, no)))
+    np.testing.assert_array_equal(np.c_[cohort.treated, cohort.outcome], frame[["t", "y"]])
+
+
+def test_a_dose_with_its_unit_can_be_named_by_its_number():
+    dose = np.arange(400) % 4 * 5
+    cohort = build(patients(t=[f"{each} mg" for each in dose]), treated=("5", "15"), control="0")
+    np.testing.assert_array_equal(cohort.treated, dose[dose != 10] > 0)
+
+
+def test_the_account_of_the_rows_adds_up_by_arm():
+    frame = patients(y=np.where(np.arange(400) < 12, np.nan, np.arange(400) % 3 == 0))
+    told = account_of(build(frame.assign(sbp=frame.sbp.astype(str) + " mmHg"), where="age >= 40"))
+    young = frame.age < 40
+    for rows in (frame[young], frame[~young & frame.y.isna()], frame[~young & frame.y.notna()]):
+        assert f'{len(rows)} rows ("1": {rows.t.sum()}, "0": {(1 - rows.t).sum()})' in told
+    assert "400 values in mmHg" in told

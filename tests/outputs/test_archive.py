@@ -2,6 +2,7 @@ import io
 import json
 import zipfile
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from mosic_core.cohort.build import build_cohort
 from mosic_core.outputs import archive
 from mosic_core.outputs.archive import pack_study, parse_study
 from mosic_core.outputs.files import output_files, summary_files
+from mosic_core.reading import fingerprint
 from mosic_core.reading.reader import read_table
 from mosic_core.settings import Reading
 from mosic_core.study import Study
@@ -71,6 +73,13 @@ def test_with_the_same_cohort_a_study_goes_on_with_its_runs_and_looks(worked):
     resumed = saved.resume(saved.read(source, "renamed.csv"))
     assert resumed.asked == study.asked and resumed.findings(tree) == study.findings(tree)
     assert resumed.adjusted(resumed.run(SEARCH.but(min_size=0.2))).looks == 4
+
+
+def test_reopening_hashes_the_cohort_once(worked, monkeypatch):
+    saved, hashed = parse_study(pack_study(worked[0])), Mock(wraps=fingerprint.fingerprint)
+    monkeypatch.setattr(fingerprint, "fingerprint", hashed)
+    cohort = saved.cohort(saved.own(saved.read(worked[3], "ward.csv")))
+    assert saved.resume(cohort).cohort is cohort and hashed.call_count == 1
 
 
 def test_going_on_needs_the_very_same_cohort(worked):

@@ -20,14 +20,22 @@ _END = (
 _FOLLOW_UP = re.compile(
     rf"(overall )?({_END} ?{_UNIT}|{_UNIT} ?((to|until|of|2) ?)?{_END}|follow ?up|aval|tte)( (in )?{_UNIT})?"
     rf"|((icu|hosp|hospital|total) ?)?(los|length of stay)( ?(icu|hospital|days|hours))?"
+    r"|t 2 e|lenfol|p ?years|surv (mo|yr)|(überlebens|(nach)?beobachtungs)(zeit|dauer)|suivi|survie|seguimiento"
+    r"|supervivencia|生存(期間|时间|時間)|随访时间"
 )
 _ANY_TIME = re.compile(rf"(time|days|weeks|months|years)( (in )?{_UNIT})?")
-_OF_TREATMENT = re.compile(
-    r"\b(s?ip[tc]?w\w*|smrw?|(ps|ate|att|ato|overlap|stabili[sz]ed|match\w*|propensity) ?(w|wt|weights?))\b|^sw$"
+# These are as often something else, such as how long a disease has lasted.
+_PERHAPS_TIME = re.compile(
+    rf"[a-z]?time( \d+)?|t|dur|duration|os|[pdre]fs|tt[dfpr]|surv|survival|fup?|{_END} [a-z]+ {_UNIT}|{_UNIT} alive"
+    r"|tage|monate|zeit|dauer|jours|mois|temps|durée|d[ií]as|meses|tiempo|tempo|giorni|dagen"
 )
-_OF_SAMPLING = re.compile(r"\b((sampl\w+|survey|svy|design|p) ?(wt|wgt|weights?)|wtmec|wtint|discwt|perwt|finalwt)\b")
+_OF_TREATMENT = re.compile(
+    r"\b(s?ip[tc]?w\w*|smrw|(ps|ate|att|ato|smr|overlap|stabili[sz]ed|match\w*|propensity) ?(w|wt|weights?))\b|^sw$"
+)
+_OF_SAMPLING = re.compile(r"\b((samp\w*|survey|svy|design|p) ?(wt|wgt|weights?)|wtmec|wtint|discwt|perwt|finalwt)\b")
 _ANY_WEIGHT = re.compile(r"(w|wt|wts|wgt|weights?)")
 _SAMPLE = 50_000
+_CLEAR = 3  # standard errors
 
 
 def mistaken_role_notes(cohort: Cohort) -> Iterator[Note]:
@@ -44,7 +52,13 @@ def mistaken_role_notes(cohort: Cohort) -> Iterator[Note]:
         if cohort.binary and any(map(_FOLLOW_UP.fullmatch, names)):
             yield _follow_up(cohort, name, is_clear=True)
         elif cohort.binary and any(map(_ANY_TIME.fullmatch, names)):
-            yield _follow_up(cohort, name, is_clear=_are_related(values[known], outcome[known]))
+            yield _follow_up(cohort, name, is_clear=abs(_relation(values[known], outcome[known])) > _CLEAR)
+        elif (
+            cohort.binary
+            and any(map(_PERHAPS_TIME.fullmatch, names))
+            and cohort.sign * _relation(values[known], outcome[known]) > max(_CLEAR, 0.15 * np.sqrt(known.sum()))
+        ):
+            yield _follow_up(cohort, name, is_clear=not names[0].startswith(("dur", "dauer")))
         elif any(map(_OF_SAMPLING.search, names)):
             yield _weight(name, "a sampling weight", of_sampling=True)
         elif any(map(_OF_TREATMENT.search, names)) or _undoes_treatment(values[known], treated[known]):
@@ -64,6 +78,14 @@ def vouch_for(name: str) -> Fix:
 
 
 def _follow_up(cohort: Cohort, name: str, is_clear: bool) -> Note:
+    if cohort.time is not None and (cohort.frame[name].notna() == (cohort.outcome == 1)).mean() > 0.95:
+        time = quoted(cohort.roles.time)
+        text = (
+            f"Column {quoted(name)} looks like the time of the event, since only patients with the event have one. If "
+            f"so, make it the follow-up time, and {time} the time for the others (--time {quoted(name)} --last-seen "
+            f"{time}). Otherwise leave it out (--ignore)."
+        )
+        return Note(text, "alarm", name, "follow-up time", (leave_out(name),))
     text = (
         f"Column {quoted(name)} looks like follow-up time, which is not known before treatment and gives the outcome "
         "away. Leave it out (--ignore)"
@@ -86,20 +108,26 @@ def _weight(name: str, what: str, of_sampling: bool) -> Note:
     return Note(text, "warning", name, "weight", (use, leave_out(name), vouch_for(name)))
 
 
-def _are_related(values: Floats, outcome: Floats) -> bool:
-    return bool(outcome.std() and abs(np.corrcoef(values, outcome)[0, 1]) * np.sqrt(len(values)) > 3)
+def _relation(values: Floats, outcome: Floats) -> float:
+    """The z-score of their correlation."""
+    return float(np.corrcoef(values, outcome)[0, 1] * np.sqrt(len(values))) if outcome.std() else 0.0
 
 
 def _undoes_treatment(values: Floats, treated: Mask) -> bool:
-    """Whether 1 / value is each patient's chance of the arm that they had, as it is or times that arm's share."""
+    """Whether 1 / value is each patient's chance of the arm that they had, as it is or times that arm's share.
+
+    For an overlap weight, 1 − value is.
+    """
     if len(values) < 100 or values.min() <= 0 or treated.all() or not treated.any():
         return False
     share = np.where(treated, treated.mean(), 1 - treated.mean())
-    return any(_is_calibrated(own, treated) for own in (1 / values, share / values))
+    return any(_is_calibrated(own, treated) for own in (1 / values, share / values, 1 - values))
 
 
 def _is_calibrated(own_arm: Floats, treated: Mask) -> bool:
-    if own_arm.max() > 1.02 or any(abs(np.sum(1 / own_arm[arm]) / len(arm) - 1) > 0.15 for arm in (treated, ~treated)):
+    if own_arm.min() <= 0 or own_arm.max() > 1.02:
+        return False
+    if any(abs(np.sum(1 / own_arm[arm]) / len(arm) - 1) > 0.15 for arm in (treated, ~treated)):
         return False
     chance = np.where(treated, own_arm, 1 - own_arm)
     fifths = np.array_split(np.argsort(chance), 5)

@@ -1,14 +1,14 @@
 """Patients who still have several rows once those that can be combined have been."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
 
 from mosic_core.cohort.guards.screening import repeated_patient_ids
 from mosic_core.cohort.model import Cohort
-from mosic_core.cohort.rows.keys import Key, find_keys, pairs_by
-from mosic_core.cohort.rows.likeness import SAME, Pairs, numbers_of, telling_columns
+from mosic_core.cohort.rows.keys import Key, find_keys
+from mosic_core.cohort.rows.likeness import SAME, Pairs, numbers_of, pairs_by, telling_columns
 from mosic_core.cohort.rows.merging import narrowed, selecting
 from mosic_core.cohort.rows.repeats import KEEP
 from mosic_core.cohort.rows.twins import counter_of, find_twins
@@ -20,8 +20,13 @@ from mosic_core.settings import Fix, OpenQuestion
 _MANY_ROWS_EACH = 1.5  # on average. Below this, as with some readmissions, the intervals are only a little too narrow.
 
 
-def repeat_doubts(cohort: Cohort, keys: list[Key] | None, dates: tuple[str, ...]) -> Iterator[Note | OpenQuestion]:
-    """`keys` are those of the cohort's own frame, if they are known."""
+def repeat_doubts(
+    cohort: Cohort, keys: list[Key] | None, dates: tuple[str, ...], telltales: Collection[str | None]
+) -> Iterator[Note | OpenQuestion]:
+    """`keys` are those of the cohort's own frame, if they are known.
+
+    `telltales` are columns that give the treatment away, so that rows which are alike in them prove nothing.
+    """
     roles, frame = cohort.roles, cohort.frame
     if roles.patient_id is not None:
         yield from _of_named_patients(cohort, roles.patient_id)
@@ -36,7 +41,8 @@ def repeat_doubts(cohort: Cohort, keys: list[Key] | None, dates: tuple[str, ...]
             yield _name_the_id(named[0])
         elif roles.site is None and keys:
             yield _cluster(keys[0].name)
-    if pairs := find_twins(frame, roles, cohort.covariates, cohort.treated, _units(cohort)):
+    covariates = [name for name in cohort.covariates if name not in telltales]
+    if pairs := find_twins(frame, roles, covariates, cohort.treated, _units(cohort)):
         one, other = sorted(cohort.rows[[pairs.first[0], pairs.second[0]]])
         same = [name for name in telling_columns(cohort.covariates) if pairs.agreement(frame[name]) >= 0.6]
         seen = (

@@ -19,6 +19,7 @@ ROW_NUMBER = "it looks like a row number"
 IDENTIFIER = "it looks like an ID"
 DATE = "it looks like a date or time"
 FREE_TEXT = "it looks like free text"
+TREATMENT_WEIGHT = "it looks like a weight worked out from the treatment"
 
 _PERSON = "patient|pat|pt|subject|subj|person|participant|individual|member|pid|mrn"
 _RECORD = f"{_PERSON}|case|record|rec|study|stay|visit|encounter|enc|admission|adm|hadm|episode|sample|row|chart|nhs"
@@ -28,6 +29,7 @@ _ID_NAME = re.compile(
     rf"|({_RECORD}|serial|medicalrecord|account)(no|nr|nbr|num|number|key|code|#)|{_PERSON}|case|record|row|index|#"
 )
 _PATIENT_NAME = re.compile(rf"(unique|u)?({_PERSON})(id|identifier|no|nr|nbr|num|number|key|code|#)?|id({_PERSON})")
+_TREATMENT_WEIGHT_NAME = re.compile(r"\b(s?ip[tc]?w|s?ipt weights?|(ps|propensity( score)?) ?(w|wt|weights?))\b")
 _CODE_NAME = re.compile(r"\b(icd|diag\w*|dx|drg|atc|cpt|opcs|proc\w*)\b")
 _DATE_WORDS = frozenset(("date", "dt", "dob", "dod", "datetime", "timestamp", "datum", "fecha"))
 # Not update, candidate, sedate, exudate and the like.
@@ -35,8 +37,9 @@ _DATE_AFFIX = re.compile(r".*((?<!up)(?<![iu])(?<!man)(?<!^se)date|dte|dttm|dtc|
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATE_TEXT = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?(\d{4}|\d\d)|\d{4}年\d\d?月\d\d?日"
-    rf"|(\d\d?[-/. ]*)?{_MONTH}[-/, ]*(\d\d?(st|nd|rd|th)?,? )?(\d{{4}}|\d\d))([ t,]+\d\d?:\d\d.*)?"
-    r"|(19|20)\d\d-(0\d|1[0-2])|\d\d?:[0-5]\d(:\d\d(\.\d+)?)?( ?[ap]m)?",
+    rf"|([a-z]{{3,9}},? )?(\d\d?[-/. ]*)?{_MONTH}[-/, ]*(\d\d?(st|nd|rd|th)?,? )?(\d{{4}}|\d\d))([ t,:]+\d\d?:\d\d.*)?"
+    r"|(19|20)\d\d([-/m](0?\d|1[0-2])|[- ]?(q[1-4]|w[0-5]?\d))|(0?\d|1[0-2])[-/](19|20)\d\d"
+    r"|\d\d?:[0-5]\d(:\d\d(\.\d+)?)?( ?[ap]m)?",
     re.IGNORECASE,
 )
 
@@ -124,6 +127,8 @@ def _screen_numbers(name: str, numbers: Floats) -> str | None:
     # Software counts dates in days or seconds since 1900, 1960 or 1970, which gives thousands at least.
     if _is_named_as_date(name) and np.median(np.abs(numbers)) > 1000:
         return DATE
+    if _TREATMENT_WEIGHT_NAME.search(" ".join(words_of(name))) and numbers.min() >= 0:
+        return TREATMENT_WEIGHT
     if not all((part == np.floor(part)).all() for part in (numbers[:100], numbers)):
         return None
     values = np.unique(numbers)
@@ -144,7 +149,9 @@ def _screen_numbers(name: str, numbers: Floats) -> str | None:
 
 
 def _are_compact_dates(values: Floats) -> bool:
-    """Such as 20240131."""
+    """Such as 20240131, or 202401."""
+    if len(values) > 6 and values[0] >= 1900_01 and values[-1] <= 2100_12:
+        values = 100 * values + 1
     if values[0] < 1900_01_01 or values[-1] > 2100_12_31:
         return False
     month, day = values // 100 % 100, values % 100

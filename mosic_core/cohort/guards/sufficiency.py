@@ -15,7 +15,7 @@ LARGEST_VALUE = 1e30  # the networks compute in single precision
 
 
 def check_arms(cohort: Cohort) -> list[Note]:
-    notes = []
+    sizes = {}
     for rows, arm in named_arms(cohort):
         patients = int(np.count_nonzero(np.bincount(cohort.patient[rows])))
         found = f"The {arm} has {counted(patients, 'patient')} with a known outcome"
@@ -24,9 +24,11 @@ def check_arms(cohort: Cohort) -> list[Note]:
                 f"{found}, too few to estimate an effect: each arm needs at least {MIN_PER_ARM}. Check the treatment "
                 "and outcome columns, or use a larger cohort."
             )
-        if patients < THIN:
-            notes.append(Note(f"{found}. Estimates will be very uncertain.", "warning", cohort.roles.treatment))
-    return notes
+        sizes[found] = patients
+    if min(sizes.values()) >= THIN:
+        return []
+    smaller = min(sizes, key=sizes.__getitem__)
+    return [Note(f"{smaller}. Estimates will be very uncertain.", "warning", cohort.roles.treatment)]
 
 
 def check_outcome(cohort: Cohort) -> list[Note]:

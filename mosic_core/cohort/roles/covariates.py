@@ -67,4 +67,6 @@ def _left_out(name: str, reason: str, was_asked: bool, can_be_kept: bool) -> Not
     way_back = " Keep it if it is a real covariate (--keep)." if can_be_kept else ""
     fixes = (Fix(label="Use as a covariate", setting="keep", value=name),) if can_be_kept else ()
     text = f"Column {quoted(name)} was left out: {reason}.{way_back}"
+    if reason == screening.TREATMENT_WEIGHT:
+        return Note(f"{text} MOSIC does its own weighting.", "warning", name, "weight", fixes)
     return Note(text, "warning" if was_asked else "info", name, "left out", fixes)

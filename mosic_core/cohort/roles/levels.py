@@ -1,5 +1,6 @@
 """The few values of a treatment or an outcome, and which of them the user means."""
 
+import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
@@ -11,7 +12,7 @@ from mosic_core.common.phrases import listed, quoted
 from mosic_core.errors import InputError
 from mosic_core.reading.capacity import MAX_CATEGORIES
 from mosic_core.reading.table import Table, kind_of, label_key
-from mosic_core.reading.values.meanings import coded, tidy, truth_of, value_key
+from mosic_core.reading.values.meanings import as_number, coded, tidy, truth_of, value_key
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,9 @@ class Levels:
             return self.numbers.index(number)
         if self.yes is not None and (truth := truth_of(wanted)) is not None:
             return self.yes if truth else 1 - self.yes
+        doses = [place for place, label in enumerate(self.labels) if re.match(rf"{re.escape(wanted)} ?[^\W\d]", label)]
+        if as_number(wanted) is not None and len(doses) == 1:  # 5 for "5 mg"
+            return doses[0]
         raise InputError(
             f"{self.about} has no value {quoted(wanted)}. Choose from {listed(self.labels, 20)} ({option})."
         )

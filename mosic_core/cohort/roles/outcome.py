@@ -23,11 +23,12 @@ from mosic_core.reading.values.meanings import (
     truth_of,
     value_key,
 )
+from mosic_core.reading.values.scales import is_named_as_scale
 from mosic_core.settings import Fix, OpenQuestion, Roles
 
 _FEW_CODES = 10
 _CENSORING = re.compile(r"(is )?(cnsr|cens|censor|censored|censoring)( (flag|fl|ind|indicator|status))?( \d+)?")
-_CENSORING_WORDS = frozenset(("cnsr", "censor", "censored", "censoring"))
+_CENSORING_WORD = re.compile("cnsr|censor(ed|ing)?|zensiert|zensur|censur([eéa]|ado)")
 _EPONYMS = frozenset(("Apgar", "Barthel", "Charlson", "Glasgow", "Hamilton", "Karnofsky", "Killip", "Rankin"))
 _TIME_UNITS = {"d": "day", "h": "hour", "hr": "hour", "wk": "week", "mo": "month", "y": "year", "yr": "year"}
 
@@ -73,7 +74,14 @@ def find_outcome(table: Table, roles: Roles) -> Outcome:
             f"{levels.about} has the values {listed(levels.labels)}. Say which of them count as the event (--event)."
         )
     notes = []
-    if len(levels.labels) <= _FEW_CODES:
+    is_scale = name in table.value_labels or is_named_as_scale(name)
+    if len(levels.labels) <= _FEW_CODES and is_scale:
+        text = (
+            f"{levels.about} is a scale, and its mean is analysed. For the share of patients at some of its steps, "
+            "name those as the event (--event)."
+        )
+        notes.append(Note(text, "info", name, "few outcome values"))
+    elif len(levels.labels) <= _FEW_CODES:
         text = (
             f"{levels.about} has only the values {listed(levels.labels, _FEW_CODES)}, and is analysed as a "
             "measurement. If they are codes, say which count as the event (--event)."
@@ -86,7 +94,7 @@ def find_outcome(table: Table, roles: Roles) -> Outcome:
 def is_named_as_censoring(name: str, glossary: Glossary) -> bool:
     """As ADaM's CNSR, in which 1 means that there was no event."""
     words = words_of(name)
-    return bool(_CENSORING_WORDS & set(words)) or any(
+    return any(map(_CENSORING_WORD.fullmatch, words)) or any(
         _CENSORING.fullmatch(" ".join(each)) for each in (words, words[1:], words_of(glossary.label(name)))
     )
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from mosic_core.cohort.guards.screening import is_named_as_id
 from mosic_core.cohort.roles.names import spoken_for
+from mosic_core.cohort.rows.likeness import share_an_age
 from mosic_core.common.arrays import Ints
 from mosic_core.common.phrases import counted, listed, quoted
 from mosic_core.errors import InputError
@@ -17,11 +18,14 @@ from mosic_core.settings import Fix, Roles
 
 _WHICH = "study|trial|clinical|medical|health|admitting|treating|recruiting|recruitment|enrol+ing|randomi[sz]ing|index"
 _CODE = "id|identifier|no|nr|nbr|num|number|code|cd|name|key|n|#"
-_CENTRE = "site|cent(re|er|ro|rum)|zentrum|hospital|h[oô]pital|ospedale|[ck]lini[ck]|facility|institution"
+_CENTRE = (
+    "site|cent(re|er|ro|rum)|zentrum|hospital|h[oô]pital|ospedale|[ck]lini[ck]|facility|institution|krankenhaus"
+    "|standort|ziekenhuis|施設|医院|醫院"
+)
 _CLEAR = re.compile(rf"({_WHICH})?({_CENTRE})({_CODE})?|(hosp|ctr|inst|cluster)({_CODE})|id({_CENTRE})|hospnis")
 _POSSIBLE = re.compile(
     rf"({_WHICH})?(hosp|ctr|inst|cluster|practice|trust|provider|surgeon|physician|doctor|operator|investigator"
-    rf"|village|school)({_CODE})?|(ward|unit|icu|inv|org|gp)({_CODE})"
+    rf"|village|school|location)({_CODE})?|(ward|unit|icu|inv|org|gp)({_CODE})"
 )
 # A column called "site" may be that of an infection, a tumour or a catheter.
 _ANATOMY = re.compile(
@@ -98,7 +102,7 @@ def is_named_as_centre(name: str) -> bool:
 
 def is_clearly_a_centre(table: Table, name: str) -> bool:
     is_named = is_named_as_centre(name) or is_named_as_centre(table.labels.get(name, ""))
-    return is_named and _groups_patients(table.frame[name], _FEWEST_ROWS_EACH)
+    return is_named and _groups_patients(table.frame[name], _FEWEST_ROWS_EACH) and not share_an_age(table.frame, name)
 
 
 def same_groups(one: pd.Series, other: pd.Series) -> bool:

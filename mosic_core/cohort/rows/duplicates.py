@@ -57,7 +57,9 @@ def find_duplicates(frame: pd.DataFrame, roles: Roles) -> Duplicates | None:
     copies[rows] = is_copy
     one, other = rows[group == group[is_copy.argmax()]][:2] + 1
     verdict: Literal["certain", "likely", "imputed"] = "certain" if is_certain else "likely"
-    return Duplicates(copies, (int(one), int(other)), "imputed" if _look_imputed(sizes) else verdict)
+    once, often = (rows[(order == 0) & among[group]] for among in (sizes == 1, sizes > 1))
+    are_imputed = _look_imputed(sizes) or _have_near_copies(frame, names, whole, once, often)
+    return Duplicates(copies, (int(one), int(other)), "imputed" if are_imputed else verdict)
 
 
 def _only_counts_rows(name: str, column: pd.Series) -> bool:
@@ -121,6 +123,18 @@ def _underived(frame: pd.DataFrame, names: list[str], rows: Ints) -> list[str]:
             if values.max() < 0.8 * len(rows):
                 sources.append((values, np.unique(values, return_index=True)[1]))
     return own
+
+
+def _have_near_copies(frame: pd.DataFrame, names: list[str], whole: np.ndarray, once: Ints, often: Ints) -> bool:
+    """Whether rows without an exact copy have one in all columns but one, far more often than the others do."""
+    if min(len(once), len(often)) < _FEWEST_PATTERNS:
+        return False
+    for salt, name in enumerate(names[:_MOST_COUNTED]):
+        rest = whole - hashes_of(frame[name], salt)
+        near, usual = _equal_pairs(rest[once]), _equal_pairs(rest[often])
+        if near >= max(10, 0.05 * len(once), 3 * usual * (len(once) / len(often)) ** 2):
+            return True
+    return False
 
 
 def _look_imputed(sizes: Ints) -> bool:

@@ -10,23 +10,22 @@ import pandas as pd
 from mosic_core.cohort.guards.screening import is_named_as_id, is_named_as_patient, looks_like_dates
 from mosic_core.cohort.roles.site import is_named_as_centre
 from mosic_core.cohort.rows.likeness import (
+    FEWEST_GROUPS,
     SAME,
     Pairs,
-    hashes_of,
+    grouped,
     is_discrete,
     is_personal,
     numbers_of,
+    pairs_by,
+    share_an_age,
     telling_columns,
 )
-from mosic_core.common.arrays import Ints
 from mosic_core.reading.names import words_of
 from mosic_core.reading.table import kind_of
 from mosic_core.settings import Roles
 
-_SAMPLE = 20_000
-_MOST_PAIRS = 500
-_FEWEST_GROUPS = 20
-_MATCHED_SET = re.compile(r"match|pair|strat|subclass|block")
+_MATCHED_SET = re.compile(r"match|pair|(?<!regi)(?<!admini)strat|subclass|block")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,20 +47,11 @@ def find_keys(frame: pd.DataFrame, roles: Roles, dates: Sequence[str] = ()) -> l
     )
 
 
-def pairs_by(column: pd.Series) -> Pairs | None:
-    """The first and last row of each group, in the order of the column's values. None if few values recur."""
-    rows, starts = _groups(column)
-    ends = np.append(starts[1:], len(rows)) - 1
-    several = np.flatnonzero(ends > starts)
-    several = several[:: 1 + len(several) // _MOST_PAIRS]
-    return Pairs(rows[starts[several]], rows[ends[several]]) if len(several) >= _FEWEST_GROUPS else None
-
-
 def is_spread_over_rows(frame: pd.DataFrame, key: str, roles: Roles) -> bool:
     """Whether each patient's values are written once, on one of several rows, as in a REDCap export."""
-    rows, starts = _groups(frame[key])
+    rows, starts = grouped(frame[key])
     several = np.diff(starts, append=len(rows)) > 1
-    if several.sum() < max(_FEWEST_GROUPS, 0.2 * len(starts)):
+    if several.sum() < max(FEWEST_GROUPS, 0.2 * len(starts)):
         return False
 
     def is_written_once(name: str) -> bool:
@@ -81,7 +71,9 @@ def _keys(frame: pd.DataFrame, roles: Roles, names: list[str]) -> Iterator[Key]:
     telling = telling_columns(names)
     for name in names:
         column = frame[name]
-        if not is_discrete(column) or is_named_as_centre(name) or _MATCHED_SET.search(name.casefold()):
+        if not is_discrete(column) or _MATCHED_SET.search(name.casefold()):
+            continue
+        if is_named_as_centre(name) and not share_an_age(frame, name):
             continue
         if (pairs := pairs_by(column)) is None or looks_like_dates(name, column):
             continue
@@ -117,13 +109,3 @@ def _is_trait(column: pd.Series, pairs: Pairs) -> bool:
     ranks = pd.Series(values[~np.isnan(values)]).rank().to_numpy()
     ranks = ranks - ranks.mean()
     return kind_of(column) == "category" or bool(ranks[1:] @ ranks[:-1] < 0.5 * ranks @ ranks)
-
-
-def _groups(column: pd.Series) -> tuple[Ints, Ints]:
-    """Rows sorted by value, and where each value starts. Of a large table, only some whole groups."""
-    rows = np.arange(len(column))
-    if len(column) > _SAMPLE:
-        rows = np.flatnonzero(hashes_of(column) < np.uint64(2**64 * _SAMPLE // len(column)))[: 10 * _SAMPLE]
-    values = numbers_of(column, rows)
-    order = np.argsort(values, kind="stable")[: np.count_nonzero(~np.isnan(values))]
-    return rows[order], np.flatnonzero(np.diff(values[order], prepend=np.nan) != 0)

@@ -14,7 +14,13 @@ from mosic_core.reading.table import kind_of
 SAME = 0.9  # the agreement beyond chance at which a column counts as the same in both rows of a pair
 _MOST_COLUMNS = 32
 _FEWEST_DIFFERENCES = 6  # that chance would give; with fewer, agreement shows nothing
-_PERSONAL = re.compile(r"\b(age|sex|gender|male|female|birth\w*|dob|yob|height|race|ethnic\w*)\b")
+FEWEST_GROUPS = 20
+_SAMPLE = 20_000
+_MOST_PAIRS = 500
+_AGE = r"age|âge|alter|edad|età|idade|leeftijd|年[齢龄齡]|birth\w*|dob|yob"
+_PERSONAL = re.compile(
+    rf"\b({_AGE}|sex[eo]?|sesso|gender|geschlecht|geslacht|性[別别]|male|female|height|race|ethnic\w*)\b"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +42,32 @@ class Pairs:
         if (1 - by_chance) * len(one) < _FEWEST_DIFFERENCES:
             return np.nan
         return (float(np.mean(one == other)) - by_chance) / (1 - by_chance)
+
+
+def pairs_by(column: pd.Series) -> Pairs | None:
+    """The first and last row of each group, in the order of the column's values. None if few values recur."""
+    rows, starts = grouped(column)
+    ends = np.append(starts[1:], len(rows)) - 1
+    several = np.flatnonzero(ends > starts)
+    several = several[:: 1 + len(several) // _MOST_PAIRS]
+    return Pairs(rows[starts[several]], rows[ends[several]]) if len(several) >= FEWEST_GROUPS else None
+
+
+def grouped(column: pd.Series) -> tuple[Ints, Ints]:
+    """Rows sorted by value, and where each value starts. Of a large table, only some whole groups."""
+    rows = np.arange(len(column))
+    if len(column) > _SAMPLE:
+        rows = np.flatnonzero(hashes_of(column) < np.uint64(2**64 * _SAMPLE // len(column)))[: 10 * _SAMPLE]
+    values = numbers_of(column, rows)
+    order = np.argsort(values, kind="stable")[: np.count_nonzero(~np.isnan(values))]
+    return rows[order], np.flatnonzero(np.diff(values[order], prepend=np.nan) != 0)
+
+
+def share_an_age(frame: pd.DataFrame, name: str) -> bool:
+    """Whether rows with the same value are of one age, as when a "hospital number" is the patient's own."""
+    ages = [other for other in frame.columns if re.fullmatch(_AGE, "".join(words_of(other)[:1]))]
+    pairs = pairs_by(frame[name]) if ages else None
+    return pairs is not None and any(pairs.agreement(frame[age]) >= SAME for age in ages)
 
 
 def numbers_of(column: pd.Series, rows: Ints | slice = slice(None)) -> Floats:

@@ -4,7 +4,7 @@ Rows are paired without looking at their treatment. Different patients who look 
 own rows never do.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -48,18 +48,8 @@ def _is_even(column: pd.Series) -> bool:
 
 
 def _stacked(frame: pd.DataFrame, roles: Roles, covariates: list[str]) -> Pairs | None:
-    """Equal parts that hold the same patients in the same order. This needs no rare values."""
-    for name in frame.columns:
-        column = frame[name]
-        if name in (roles.treatment, roles.outcome) or not is_discrete(column):
-            continue
-        values = numbers_of(column)
-        first = np.flatnonzero(values == values[0])
-        if not _FEWEST_ROWS / 2 <= len(first) <= len(frame) / 2 or len(frame) % len(first):
-            continue
-        second = np.flatnonzero(values == values[np.argmax(values != values[0])])
-        if len(second) != len(first):
-            continue
+    """Equal parts that hold the same patients. This needs no rare values."""
+    for first, second in _equal_parts(frame, roles):
         step = 1 + len(first) // 1000
         pairs, shifted = Pairs(first[::step], second[::step]), Pairs(first[:-1:step], second[1::step])
         same = [
@@ -69,7 +59,44 @@ def _stacked(frame: pd.DataFrame, roles: Roles, covariates: list[str]) -> Pairs 
         ]
         if len(same) >= 3 and pairs.agreement(frame[roles.treatment]) >= SAME:
             return pairs
+        if reordered := _in_another_order(frame, [roles.treatment, roles.outcome], covariates, first, second):
+            return reordered
     return None
+
+
+def _equal_parts(frame: pd.DataFrame, roles: Roles) -> Iterator[tuple[Ints, Ints]]:
+    """The first two parts of each way to divide the rows equally: by a column's values, or where the arms recur."""
+    for name in frame.columns:
+        if name in (roles.treatment, roles.outcome) or not is_discrete(frame[name]):
+            continue
+        values = numbers_of(frame[name])
+        first = np.flatnonzero(values == values[0])
+        if _FEWEST_ROWS / 2 <= len(first) <= len(frame) / 2 and not len(frame) % len(first):
+            second = np.flatnonzero(values == values[np.argmax(values != values[0])])
+            if len(second) == len(first):
+                yield first, second
+    arms = numbers_of(frame[roles.treatment])
+    for size in (len(frame) // copies for copies in range(2, _MOST_COPIES + 1) if not len(frame) % copies):
+        if size >= _FEWEST_ROWS / 2 and (arms[size:] == arms[:-size]).all():
+            yield np.arange(size), np.arange(size, 2 * size)
+
+
+def _in_another_order(frame: pd.DataFrame, fixed: list[str], covariates: list[str], *parts: Ints) -> Pairs | None:
+    """Two parts with exactly the same combinations of the `fixed` columns and of covariates that vary enough."""
+
+    def are_equal(hashes: np.ndarray) -> bool:
+        return bool(hashes[parts[0]].sum() == hashes[parts[1]].sum())
+
+    whole = hashes_of(frame[fixed[0]], 0) + hashes_of(frame[fixed[1]], 1)
+    if not are_equal(whole):
+        return None
+    for salt, name in enumerate(covariates, start=2):
+        if are_equal(extended := whole + hashes_of(frame[name], salt)):
+            whole = extended
+    if len(np.unique(whole[parts[0]])) < _FEWEST_ROWS / 2:
+        return None
+    first, second = (rows[np.argsort(whole[rows], kind="stable")][:: 1 + len(rows) // 1000] for rows in parts)
+    return Pairs(first, second)
 
 
 def _nearest(frame: pd.DataFrame, names: list[str], treated: Mask) -> Pairs | None:

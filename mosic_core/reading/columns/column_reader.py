@@ -113,7 +113,7 @@ class _ColumnReader:
         how = f"as {names}" if len(columns) > 1 else "as the first number"
         text = f"Column {quoted(self.column.name)} has two numbers in a cell, such as {example}, and was read {how}."
         first.notes.insert(0, Note(text, "info", first.name, "pair"))
-        if (lost := written.is_value & ~pairs.is_pair).any():
+        if (lost := written.is_value & ~pairs.is_read).any():
             strays = listed(distinct.texts.filter(lost).to_pylist(), 5)
             first.note(
                 "stray words", f"lacks {counted(counts[lost].sum(), 'value')} written otherwise: {strays}.", warn=True

@@ -14,11 +14,25 @@ from mosic_core.reading.values.numerals import matches
 from mosic_core.reading.values.units import conversion, family_of, same_unit, unit_named
 
 _AMOUNT = (
-    r"^(?P<flag>(?:HH?|LL?) |[↑↓*]+ ?)?(?:[~≈] ?)?"
+    r"^(?P<flag>(?:HH?|LL?) |[(\[](?:HH?|LL?)[)\]] ?|[↑↓*]+ ?)?"
+    r"(?:(?i:[~≈]|approx\.?|about|ca\.|pH:?|[SD]?BP:?|EUR|USD|GBP|CHF) ?)?"
     r"(?P<number>(?:[<>≤≥]=? ?)?[-+−]?[.,]?\d+(?:[.,'’]\d+| \d{3}\b)*)(?P<rest>.*)$"
 )
-_FLAG_WORD = r"(?:hh?|ll?|hi|lo|high|low|a|n|abn|abnormal|normal|crit|critical|critical (?:high|low)|[hl]c|c[hl])"
-_FLAG = re.compile(rf"(?i)(?: ?[(\[]{_FLAG_WORD}[*!]*[)\]]| {_FLAG_WORD}[*!]*|^(?-i:HH?|LL?)[*!]*| ?[*!↑↓]+)$")
+_FLAG_WORD = (
+    r"(?:hh?|ll?|hi|lo|(?:critical |panic |very )?(?:high|low)|a|n|abn|abnormal|normal|crit|critical|panic|[hl]c|c[hl]"
+    r"|elevated|raised|increased|decreased|reduced|ha?emoly[sz](?:ed|is)|lipa?emic|est\.?|estimated"
+    r"|erhöht|erniedrigt|hoch|niedrig|alt[oa]|baj[oa]|élevée?|haute?|bas(?:se)?|高|低|偏高|偏低)"
+)
+_FLAG = re.compile(
+    rf"(?i)(?: ?[(\[]{_FLAG_WORD}[*!]*[)\]]| {_FLAG_WORD}[*!]*|^(?-i:HH?|LL?)[*!]*| ?[*!↑↓#?▲▼]+| \++| -+)$"
+    r"|^(?-i: (?:HH?|LL?))(?= \S+/)"  # between the number and its unit
+)
+_REFERENCE_RANGE = r"(?i) ?[(\[](?:(?:ref|normal)[a-z. ]*:? ?)?(?:[<>≤≥]=?|\d[\d.,]* ?[-–]) ?\d[^()\[\]]*[)\]]"
+_WORDED_BOUNDS = {
+    r"(?i)^(?:less than|below|under) (\d)": r"<\1",
+    r"(?i)^(?:(?:greater|more) than|above|over) (\d)": r">\1",
+    r"(?i)^(\d+)( years)? (?:or|and) (?:older|over|above|more)$": r">=\1\2",
+}
 _TWO_UNITS = r"^(\d+) ?([A-Za-z]+|['’]),? ?(\d+(?:\.\d+)?) ?([A-Za-z]+|[\"”]|''|)$"
 _WEEKS_AND_DAYS = r"^(2\d|3\d|4[0-4]) ?\+ ?([0-6])$"
 _MOST_ENDINGS = 100
@@ -37,7 +51,7 @@ class Amounts:
 
 def split_amounts(texts: pa.Array, is_word: Mask, has_bare: bool, stated_unit: str | None) -> Amounts:
     """Split those that are not yet numbers. `has_bare` says whether any other text is."""
-    parts = pc.extract_regex(pc.if_else(is_word, _in_one_unit(texts), ""), _AMOUNT)
+    parts = pc.extract_regex(pc.if_else(is_word, _in_one_unit(_in_figures(texts)), ""), _AMOUNT)
     is_amount = np.asarray(parts.is_valid())
     endings = pc.if_else(is_amount, parts.field("rest"), None).dictionary_encode()
     written = endings.dictionary.to_pylist()
@@ -84,12 +98,21 @@ def _meanings(
             re.fullmatch("[A-Z]", rest) and len(letters) > 1 and not letters <= {"C", "F"}
         ):  # such as the beds 12C and 12D
             meanings.append((None, False))
-        elif unit is None and re.fullmatch(r" [^\W\d][\w /-]{1,24}|[^\x00-\x7f]{1,3}", rest):
+        elif unit is None and re.fullmatch(r" [^\W\d][\w /.-]{1,24}|[^\x00-\x7f]{1,3}(/\w{1,3})?", rest):
             is_shared = seen[rest.lower().rstrip("s")] >= 0.95 * times.sum() > 5  # such as "12 cigarettes"
             meanings.append((rests[int(times.argmax())].strip() if is_shared else None, is_shared and rest != ending))
         else:
             meanings.append((unit, unit is not None and rest != ending))
     return meanings
+
+
+def _in_figures(texts: pa.Array) -> pa.Array:
+    """Such as "<1" for "less than 1", and "2.4" for "2.4 (0.5-2.2)"."""
+    if not matches(texts, r"[(\[]|[A-Za-z]{3} \d|\d.* (or|and) ").any():
+        return texts
+    for pattern, replacement in {_REFERENCE_RANGE: "", **_WORDED_BOUNDS}.items():
+        texts = pc.replace_substring_regex(texts, pattern, replacement)
+    return texts
 
 
 def _in_one_unit(texts: pa.Array) -> pa.Array:

@@ -14,11 +14,15 @@ from mosic_core.reading.values.numerals import matches
 from mosic_core.reading.values.scales import is_named_as_scale
 from mosic_core.reading.values.times import count_dates
 
-_SYSTEM = r"icd|icdo|drg|msdrg|cpt|hcpcs|opcs|snomed|loinc|ndc|meddra|zip|postcode|postal|fips|plz"
-_DIAGNOSIS = r"diagnosis|diag|dx|pdx|procedure|proc|cause|aetiology|etiology|indication"
+_SYSTEM = r"icd|cie|cim|icdo|drg|msdrg|cpt|hcpcs|opcs|snomed|loinc|ndc|meddra|zip|postcode|postal|fips|plz"
+_DIAGNOSIS = (
+    r"diagnosis|diag|dx|pdx|procedure|proc|cause|aetiology|etiology|indication"
+    r"|(?:haupt)?diagnose|diagn[oó]stico?|diagnosi"
+)
 _PLACE = (
     r"site|centre|center|zentrum|centro|ctr|hospital|hosp|ward|clinic|unit|icu|practice|facility|institution|inst|department"
-    r"|dept|provider|surgeon|physician|doctor|investigator|cluster|region|country|county|district|province"
+    r"|dept|provider|surgeon|physician|doctor|investigator|cluster|region|country|county|district|province|location"
+    r"|krankenhaus|standort|klinik|h[oô]pital|ospedale|ziekenhuis|施設|医院|醫院"
 )
 _GROUP = r"race|ethnicity|ethnic|insurance|payer|specialty|speciality|religion|occupation|organism|histology"
 _QUALIFIER = (

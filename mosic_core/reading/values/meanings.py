@@ -31,8 +31,8 @@ _NON_ANSWER = re.compile(
     r"|untestable|unable to (assess|answer|determine)|keine angabe|weiss nicht|unbekannt|verweigert|fehlend"
     r"|ne sait pas|refus|inconnu|no sabe|no contesta|desconocido"
 )
-_YES = frozenset(("1", "true", "t", "yes", "y"))
-_NO = frozenset(("0", "false", "f", "no", "n"))
+_YES = re.compile("1|true|t|yes|y|checked|ja|oui|s[íì]|sim|tak|да|是|はい|예|wahr|vrai")
+_NO = re.compile("0|false|f|no|n|unchecked|nein|ne[ej]|non|não|nie|нет|否|いいえ|아니오|falsch|faux")
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\ufeff\u200b\u200e\u200f\u2060"))
 _FULL_WIDTH = {ord(plain) + 0xFEE0: plain for plain in string.ascii_letters + string.digits + ".-"}
 _RESPELLINGS = _INVISIBLE | _FULL_WIDTH
@@ -76,7 +76,7 @@ def ends_follow_up(label: str) -> bool:
 
 def truth_of(label: str) -> bool | None:
     key = value_key(label)
-    return True if key in _YES else False if key in _NO else None
+    return True if _YES.fullmatch(key) else False if _NO.fullmatch(key) else None
 
 
 def coded(column: pd.Series, most: int) -> tuple[list[str], Ints] | None:

@@ -56,9 +56,12 @@ def count_dates(title: str, numbers: Floats) -> bool:
         if {"birth", "born", "birthday"} & set(words):
             return is_whole and bool(np.median(known) > 7000 and high <= _SERIALS[0][1])
         return any(first <= low < high <= last for first, last in (*_SERIALS, _DAYS_SINCE_1960))
-    # Without a name to go by, only whole days within the same years: no measurement is so large and so narrow.
-    first, last = _SERIALS[0]
-    return is_whole and len(np.unique(known)) >= 20 and first <= known.min() and known.max() <= last and low > 36_525
+    # Without a name to go by, only days or seconds of this century: no measurement is so large and so narrow.
+    if len(np.unique(known[:1000])) < 20:
+        return False
+    if is_whole and known.min() > 9.47e8 and known.max() <= _SERIALS[1][1]:
+        return not (known % 60).any()
+    return _SERIALS[0][0] <= known.min() and known.max() <= _SERIALS[0][1] and low > 36_525
 
 
 def as_dates(numbers: Floats, calendar: Calendar) -> tuple[pd.Series, Mask]:

@@ -32,6 +32,9 @@ NUMBERS = list(range(60, 100))
         ("{}%", "%"),
         ("{} cigarettes", "cigarettes"),
         ("{}歳", "歳"),
+        ("{}次/分", "次/分"),
+        ("{} мм рт. ст.", "мм рт. ст."),
+        ("{} mmol/L [ref 50 - 120]", "mmol/L"),
     ],
 )
 def test_a_number_with_a_unit_is_a_number_and_keeps_the_unit(form, unit):
@@ -39,7 +42,13 @@ def test_a_number_with_a_unit_is_a_number_and_keeps_the_unit(form, unit):
     assert (values(table.frame["x"]), table.units, doubts(table)) == ([*NUMBERS, None], {"x": unit}, "")
 
 
-@pytest.mark.parametrize("form", ["{} H", "{}H", "{} L", "{} (H)", "{} [LL]", "{}*", "{} ↑", "H {}", "{} high"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        *("{} H", "{}H", "{} L", "{} (H)", "{} [LL]", "{}*", "{} ↑", "H {}", "{} high", "(H) {}", "{} ++", "{} erhöht"),
+        *("{} (haemolysed)", "{} (50-120) H", "approx. {}"),
+    ],
+)
 def test_a_laboratorys_flag_is_dropped(form):
     table = table_of("x", [form.format(number) if number % 3 else number for number in NUMBERS])
     assert (values(table.frame["x"]), table.units, doubts(table)) == (NUMBERS, {}, "")
@@ -106,6 +115,8 @@ def test_a_missing_code_is_found_before_its_unit_is_converted():
         ["1 low", "2 medium", "3 high"],
         ["20/20", "20/40", "20/60", "20/70", "20/80", "20/100", "20/200", "20/400"],
         ["0/0", "0/1", "1/1"],
+        ["under 40", "40-49", "50-59", "60-69", "70-79", "80-89", "90 and over"],
+        [f"Ward {number}" for number in range(1, 30)],
         ["1:10", "1:20", "1:40"],
         ["3+3", "3+4", "4+3", "4+4"],
         [f"{month:02}/{year}" for month in range(1, 13) for year in (19, 20, 21)],
@@ -142,6 +153,9 @@ def test_a_header_gives_a_label_and_a_unit_and_stays_the_name(heading, label, un
         ("NIBP", "{}/{} (93)", ("NIBP_systolic", "NIBP_diastolic")),
         ("Blood pressure (mmHg)", "{}-{}", ("Blood pressure_systolic", "Blood pressure_diastolic")),
         ("SBP/DBP", "{}/{}", ("SBP", "DBP")),
+        ("x", "{}x{}", ("x_systolic", "x_diastolic")),
+        ("x", "BP {}mmHg/{}mmHg", ("x_systolic", "x_diastolic")),
+        ("art", "{}/{}/93", ("art_systolic", "art_diastolic")),
     ],
 )
 def test_a_blood_pressure_is_two_numbers(name, form, parts):
@@ -151,6 +165,16 @@ def test_a_blood_pressure_is_two_numbers(name, form, parts):
     assert values(table.frame[parts[1]]) == [*NUMBERS, None, None]
     assert '"refused"' in doubts(table)
     assert [(term.source, term.part) for term in table.glossary.terms] == [(name, 0), (name, 1)]
+
+
+def test_a_pressure_taken_by_palpation_gives_its_systolic():
+    table = table_of("bp", [*(f"{number + 55}/{number}" for number in NUMBERS), "85/P", "110"])
+    assert (table.frame.iloc[-2:, 1].tolist(), values(table.frame["bp_diastolic"])[-2:]) == ([85, 110], [None, None])
+
+
+def test_a_bound_in_words_is_a_bound():
+    table = table_of("x", [*NUMBERS, "less than 5", "Over 100", "120 or more"])
+    assert (values(table.frame["x"])[-3:], table.units, doubts(table)) == ([4, 101, 120], {}, "")
 
 
 def test_a_part_never_replaces_a_column_of_the_file():
