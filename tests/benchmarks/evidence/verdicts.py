@@ -1,32 +1,22 @@
-"""wrongly positive verdicts in 200 confounded simulations of 2,000 patients, half of them held out"""
+"""wrongly positive verdicts on the best of 20 settings, in 200 well-behaved simulated cohorts with no effect"""
 
 from itertools import product
 
-from mosic_core.examples.simulations import paper_simulation
 from mosic_core.settings import ScoreSettings, SearchSettings
 from mosic_core.study import Study
 from tests.benchmarks.common import repeat, show
+from tests.hospital_cohorts import well_behaved
 
-SIZES = (0.4, 0.6, 0.8)
-TWENTY = list(product((0.2, 0.4, 0.5, 0.6, 0.8), (("tree", 1), ("tree", 3), ("mlp", 3), ("forest", 3))))
+TWENTY = [SearchSettings(min_size=c, depth=depth) for c, depth in product((0.2, 0.3, 0.4, 0.6, 0.8), (1, 2, 3, 4))]
 
 
 def one_cohort(seed):
-    for effect in ("none", "constant"):
-        study = Study(paper_simulation(2000, effect=effect, seed=seed).cohort(), ScoreSettings(holdout=0.5, seed=seed))
-        for size in SIZES:
-            verdict = study.run(SearchSettings(min_size=size)).verdict
-            wrong = dict(verdict) if effect == "none" else {"differs": verdict.differs}
-            yield {"effect": effect, "rule": f"c = {size}", **wrong}
-        if effect == "none":
-            runs = [study.run(SearchSettings(min_size=c, model=model, depth=depth)) for c, (model, depth) in TWENTY]
-            plain, adjusted = [run.verdict for run in runs], [study.adjusted(run).verdict for run in runs]
-            for name, verdicts in (("best of 20, unadjusted", plain), ("best of 20, adjusted", adjusted)):
-                wrong = {
-                    question: any(getattr(each, question) for each in verdicts) for question in ("benefit", "differs")
-                }
-                yield {"effect": effect, "rule": name, **wrong}
+    study = Study(well_behaved(seed, rows=3600).cohort(), ScoreSettings(seed=seed))
+    runs = [study.run(settings) for settings in TWENTY]
+    verdicts = {"unadjusted": [run.verdict for run in runs], "adjusted": [study.adjusted(run).verdict for run in runs]}
+    for name, each in verdicts.items():
+        yield {"intervals": name, "benefits": any(v.benefit for v in each), "differs": any(v.differs for v in each)}
 
 
 def main():
-    show(repeat(one_cohort, range(200)).set_index(["effect", "rule"]).astype(float).groupby(level=[0, 1]).mean())
+    show(repeat(one_cohort, range(200)).groupby("intervals", sort=False).mean())

@@ -1,4 +1,4 @@
-"""reading a simulated frame with 50 covariates, scores and a depth-3 tree under a safety limit; a process per size"""
+"""from a simulated frame with 50 covariates to a depth-3 tree under a limit, with all its evidence; a process a size"""
 
 import multiprocessing
 import time
@@ -6,6 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
 
+from mosic_core.cohort.guards.usable_limits import under_limits
 from mosic_core.examples.simulations import SAFETY, paper_simulation
 from mosic_core.settings import ScoreSettings, SearchSettings
 from mosic_core.study import Study
@@ -16,7 +17,9 @@ def one_size(rows):
     for size in (500, rows):  # the first loads the libraries
         simulation = paper_simulation(size, covariates=50)
         started = time.perf_counter()
-        run = Study(simulation.cohort(), ScoreSettings()).run(SearchSettings(min_size=0.5, limits=(SAFETY,)))
+        study = Study(under_limits(simulation.cohort(), [SAFETY]), ScoreSettings())
+        run = study.run(SearchSettings(min_size=0.5, limits=(SAFETY,)))
+        study.findings(run)
     peak = peak_memory()
     return {"rows": rows, "seconds": time.perf_counter() - started, "search": run.seconds, "peak GB": peak / 1e9}
 
