@@ -38,7 +38,7 @@ def build(
     treated = built.cohort[built.protocol.treatment.name].sum()
     say(
         f"\nTreated: {treated:,} of {len(built.cohort):,}.\n"
-        f"An intubated patient's GCS is {INTUBATED_GCS[built.protocol.covariates.intubated_gcs]} (--intubated-gcs).\n"
+        f"GCS of an intubated patient: {INTUBATED_GCS[built.protocol.covariates.intubated_gcs]} (--intubated-gcs).\n"
         f"What was left out or assumed is counted in {out / CHECKS}.\n\n"
         f"Next: mosic fit --study {_as_argument(out / STUDY)} --out {_as_argument(out / 'results')}"
     )

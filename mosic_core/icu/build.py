@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from mosic_core.common.phrases import listed, quoted
+from mosic_core.cohort.guards.sufficiency import MIN_PER_ARM
+from mosic_core.common.phrases import counted, listed, quoted
 from mosic_core.common.progress import Progress, silent
 from mosic_core.common.spelling import did_you_mean
 from mosic_core.errors import InputError
@@ -81,10 +82,12 @@ def _settings(cohort: pd.DataFrame, protocol: Protocol, steps: tuple[AttritionSt
     treatment, outcome = protocol.treatment.name, protocol.outcome
     if cohort[treatment].nunique() < 2:
         checks.warn("Everyone is in the same arm, so no effect can be estimated. Check the drugs, dose and window.")
+    elif (fewest := cohort[treatment].value_counts().min()) < MIN_PER_ARM:
+        checks.warn(f"One arm has only {counted(fewest, 'stay')}, and an analysis needs {MIN_PER_ARM} in each.")
     for name in protocol.covariates.columns:
         checks.count(cohort[name].isna().sum(), f"Stays of the cohort with no value for {name}")
     if empty := [name for name in protocol.covariates.columns if cohort[name].isna().all()]:
-        checks.warn(f"Nobody has a value for {listed(empty, 30)}. They are left out of the covariates and limits.")
+        checks.warn(f"Nobody has a value for {listed(empty, 30)}, which the covariates and limits therefore leave out.")
     roles = Roles(
         treatment=treatment,
         treated="1",

@@ -84,6 +84,7 @@ def stamped_rule(overview: Overview, findings: Findings) -> Rule:
         answer=str(stamp.answer),
         date=stamp.day.isoformat(),
         supported=stamp.supported,
+        broken_limits=stamp.broken_limits,
     )
     return findings.run.rule.model_copy(update={"evidence": evidence})
 

@@ -6,7 +6,9 @@ from datetime import date
 from mosic_core.evidence.conclusion import Conclusion
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.overview import Overview
+from mosic_core.reading.glossary import Glossary
 from mosic_core.report import answers, wording
+from mosic_core.rule.words import broken_sentences
 
 UNSUPPORTED = "The evidence does not support choosing patients by this rule."
 
@@ -18,12 +20,17 @@ class Stamp:
     cohort: str
     simulated: bool
     day: date  # of the export, since the headline allows for every rule looked at until then
+    broken_limits: tuple[str, ...]
+    glossary: Glossary
 
     @classmethod
     def of(cls, overview: Overview, findings: Findings) -> "Stamp":
         question = overview.question
         conclusion, answer = findings.concluded(question), answers.headline(findings, question)
-        return cls(conclusion, answer, wording.cohort_name(question), question.simulated, date.today())
+        checks = (*findings.run.train.limits, *findings.run.holdout.limits)
+        broken = tuple(dict.fromkeys(each.text for each in checks if each.status == "broken"))
+        cohort = wording.cohort_name(question)
+        return cls(conclusion, answer, cohort, question.simulated, date.today(), broken, question.glossary)
 
     @property
     def supported(self) -> bool:
@@ -36,8 +43,13 @@ class Stamp:
         return self.conclusion.tentative
 
     @property
+    def objections(self) -> list[str]:
+        """Why the rule should not be used as it is."""
+        return [UNSUPPORTED] * (not self.supported) + broken_sentences(self.broken_limits, self.glossary)
+
+    @property
     def cautions(self) -> list[str]:
-        return [wording.SIMULATED] * self.simulated + [UNSUPPORTED] * (not self.supported)
+        return [wording.SIMULATED] * self.simulated + self.objections
 
     @property
     def origin(self) -> str:

@@ -19,6 +19,7 @@ from mosic_core.rule.limit_words import limit_in_words
 from mosic_core.search.prices import Price
 
 INDENT = "\u2003"  # begins a cell that belongs under the row above
+E_VALUE = "E-value (for the interval)"
 _RATIO = "Risk ratio (95% CI)"
 GROUPS = {"subgroup": "Subgroup", "rest": "The rest", "everyone": "Everyone"}
 
@@ -56,7 +57,7 @@ def effects_table(effects: Effects, question: Question, training: Effects | None
 def risks_table(risks: GroupRisks, question: Question) -> pd.DataFrame:
     kind = "Risk" if question.binary else "Mean"
     measures = [f"{kind} with treatment", f"{kind} without"]
-    measures += ["Risk ratio", "Number needed to treat", "E-value (for the interval)"] * question.binary
+    measures += ["Risk ratio", "Number needed to treat", E_VALUE] * question.binary
 
     def cells(group: Risks | None) -> list[str]:
         if group is None:

@@ -25,3 +25,4 @@ class RuleEvidence(Frozen):
     answer: str  # its sentence
     date: str  # such as "2026-03-14"
     supported: bool
+    broken_limits: tuple[str, ...] = ()  # in training, or in the held-out patients beyond sampling error

@@ -112,7 +112,12 @@ def evidence_sentence(rule: Rule) -> str:
     if rule.evidence is None:
         return "NO EVIDENCE IS RECORDED with this rule, so do not take it for a finding."
     standing = "Evidence" if rule.evidence.supported else "NOT SUPPORTED by the evidence"
-    return f"{standing} ({rule.evidence.date}): {rule.evidence.answer}"
+    broken = broken_sentences(rule.evidence.broken_limits, rule.context.glossary)
+    return " ".join([f"{standing} ({rule.evidence.date}): {rule.evidence.answer}", *broken])
+
+
+def broken_sentences(limits: Sequence[str], glossary: Glossary) -> list[str]:
+    return [f"The rule breaks the limit “{limit_in_words(text, glossary)}”." for text in limits]
 
 
 def stamp(rule: Rule) -> list[str]:

@@ -8,7 +8,7 @@ from mosic_core.errors import InputError
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.overview import Overview
 from mosic_core.outputs.files import CARD, FIGURES, MANUSCRIPT, Makers, stamped_rule, summary_makers, zipped
-from mosic_core.report.stamp import UNSUPPORTED, Stamp
+from mosic_core.report.stamp import Stamp
 from mosic_core.rule.criteria import Tree
 from mosic_core.rule.rule import Rule
 from mosic_core.rule.sql.dialects import DIALECTS
@@ -29,7 +29,7 @@ _NO_TREE = "Only a tree can be {}. Choose Tree on the Subgroup page, or apply th
 
 def what_the_files_say(overview: Overview, findings: Findings) -> None:
     stamp = Stamp.of(overview, findings)
-    caution = "" if stamp.supported else f" {UNSUPPORTED} The files say so."
+    caution = f" {' '.join(stamp.objections)} The files say so." if stamp.objections else ""
     show.card(stamp.answer.tone, stamp.answer.detail + caution, stamp.answer.title)
 
 

@@ -33,3 +33,5 @@ def test_both_demos_build_with_the_same_columns_and_both_arms(reference_data, tm
     for built, stays in ((mimic, 140), (eicu, 2520)):
         assert (built.attrition[0].remaining, built.attrition[-1].remaining) == (stays, len(built.cohort))
         assert set(built.cohort["steroid"]) == {0, 1}
+        is_too_small = built.cohort["steroid"].sum() < 10
+        assert any("One arm has only" in text for text in built.warnings) == is_too_small

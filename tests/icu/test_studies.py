@@ -16,6 +16,8 @@ from mosic_core.settings import ScoreSettings
 from tests.icu.raw import NORMAL, Eicu, Mimic, by_stay
 from tests.icu.simulation import LOW_PRESSURE, adjusted_effect, simulate
 
+QUICK = ("--outcome-model", "linear", "--depth", 2, "--no-curve")
+
 
 def mosic(*arguments):
     with pytest.raises(SystemExit) as ended:
@@ -54,10 +56,15 @@ def test_by_default_nothing_after_hour_6_is_a_covariate_in_either_arm(tables, tm
 
 
 def test_with_no_effect_and_early_deaths_only_the_papers_protocol_shows_one(tmp_path):
-    raw = simulate(Eicu(), 4000, seed=0, early_deaths=0.15)
-    default, paper = (adjusted_effect(raw.build(tmp_path, protocol).cohort) for protocol in BUILT_IN)
-    assert abs(default.estimate) < 2 * default.standard_error
-    assert paper.estimate < -3 * paper.standard_error
+    folder, headlines = simulate(Eicu(), 4000, seed=0, early_deaths=0.15).write(tmp_path / "raw"), []
+    for protocol in BUILT_IN:
+        out = tmp_path / protocol
+        mosic("build", "eicu", folder, "--protocol", protocol, "--out", out)
+        mosic("fit", "--study", out / "study.toml", "--out", out / "result", *QUICK)
+        headlines.append(json.loads((out / "result" / "result.json").read_bytes())["headline"])
+    default, paper = (adjusted_effect(pd.read_csv(tmp_path / protocol / "cohort.csv")) for protocol in BUILT_IN)
+    assert abs(default.estimate) < 2 * default.standard_error and headlines[0] == "inconclusive"
+    assert paper.estimate < -3 * paper.standard_error and headlines[1] in ("overall", "subgroup")
 
 
 def test_a_planted_subgroup_is_learnt_from_one_source_and_holds_in_the_other(tmp_path):
@@ -65,11 +72,10 @@ def test_a_planted_subgroup_is_learnt_from_one_source_and_holds_in_the_other(tmp
         folder = simulate(raw, 2500, seed, benefit=0.33).write(tmp_path / f"raw {raw.source}")
         mosic("build", raw.source, folder, "--out", tmp_path / raw.source)
     moved = (tmp_path / "eicu").rename(tmp_path / "moved")
-    quick = ("--outcome-model", "linear", "--depth", 2, "--no-curve")
-    mosic("fit", "--study", moved / "study.toml", "--out", tmp_path / "result", *quick)
+    mosic("fit", "--study", moved / "study.toml", "--out", tmp_path / "result", *QUICK)
     result = json.loads((tmp_path / "result" / "result.json").read_text(encoding="utf-8"))
     report = (tmp_path / "result" / "report.html").read_text(encoding="utf-8")
-    assert result["adjusted"]["high"] < 0
+    assert result["headline"] == "subgroup" and result["adjusted"]["effect"]["high"] < 0
     assert "Lowest MAP to 6 h" in report
     assert "Still in the ICU at hour 24" in report
 

@@ -134,8 +134,11 @@ def test_a_category_first_seen_now_is_treated_as_missing_with_a_warning(messy):
 
 def test_every_file_format_and_text_variant_gives_the_same_membership():
     roles, memberships = Roles(treatment="arm", treated="Steroid", outcome="died", better="lower"), []
-    for name, content, reading in variants(sample_cohort()):
-        study = Study(build_cohort(read_table(content, reading, name=name), roles), LINEAR.but(cross_fit=False))
+    tables = [read_table(content, reading, name=name) for name, content, reading in variants(sample_cohort())]
+    cohorts = [build_cohort(table, roles) for table in tables]
+    distinct = {(cohort.fingerprint, cohort.covariates): cohort for cohort in cohorts[1:]}
+    for cohort in (cohorts[0], *distinct.values()):  # a search for each would take a minute
+        study = Study(cohort, LINEAR.but(cross_fit=False))
         memberships.append(study.members(study.run(SearchSettings(depth=1))))
-    assert len(memberships) > 50
+    assert len(tables) > 50
     assert (np.array(memberships) == memberships[0]).all()

@@ -12,7 +12,7 @@ from mosic_core.report.flow import is_trial
 from mosic_core.report.printed.lettering import shortened, wrapped
 from mosic_core.report.printed.sheet import LEADING, SMALL, Sheet, render
 from mosic_core.report.printed.tree import TreeLayout
-from mosic_core.report.stamp import UNSUPPORTED, Stamp
+from mosic_core.report.stamp import Stamp
 from mosic_core.rule.drawing.diagram import boxes
 from mosic_core.rule.limit_words import condition_in_words, limit_in_words
 from mosic_core.rule.words import clause_sentences, columns_sentence
@@ -76,7 +76,10 @@ class _Card:
     def below_tree(self) -> None:
         run, question = self.findings.run, self.overview.question
         self._heading(f"What was seen in {run.holdout.rows:,} held-out patients")
-        self._outcomes()
+        if self.stamp.conclusion.headline == "withheld":
+            self._words(f"{run.holdout.members:,} were in the subgroup. No effect is given, since a check failed.")
+        else:
+            self._outcomes()
         for check in run.holdout.limits:
             if check.statistic != "exclude":
                 seen = f"{formats.limit_value(check, check.value)} ({check.status})"
@@ -96,11 +99,13 @@ class _Card:
     def _banner(self) -> None:
         stamp, size = self.stamp, self.size
         parts = [(stamp.answer.title, 1.25 * size, True), (stamp.answer.detail, size, False)]
-        parts += [(UNSUPPORTED, size, True)] * (not stamp.supported)
+        parts += [(text, size, True) for text in stamp.objections]
         width = _TEXT - 2 * size
         height = sum(LEADING * high * len(wrapped(text, width, high, bold)) + 2 for text, high, bold in parts)
-        fill, border = (palette.SUBGROUP_TINT, palette.SUBGROUP) if stamp.supported else ("white", palette.ALERT)
-        self.sheet.box(_MARGIN, self.y + 4, _TEXT, height + size, fill, border, linewidth=0.7 if stamp.supported else 2)
+        fill, border = ("white", palette.ALERT) if stamp.objections else (palette.SUBGROUP_TINT, palette.SUBGROUP)
+        self.sheet.box(
+            _MARGIN, self.y + 4, _TEXT, height + size, fill, border, linewidth=2 if stamp.objections else 0.7
+        )
         self.y += 5 + size / 2
         for text, high, bold in parts:
             self.y = self.sheet.paragraph(text, _MARGIN + size, self.y, width, high, bold) + 2

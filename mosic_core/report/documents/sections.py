@@ -127,6 +127,8 @@ class Sections:
         yield from self._plate("effects")
         disagreement = cautions.disagreement(evidence.risks.subgroup, self.run.holdout.effects.subgroup)
         outcomes = tables.outcomes_table(evidence.risks, self.run.holdout.effects, self.question)
+        if is_trial(self.overview):
+            outcomes = outcomes[outcomes.iloc[:, 0] != tables.E_VALUE]
         yield Table("Outcomes in the held-out patients", outcomes, f"{_ADJUSTED} {disagreement or ''}")
         yield from self._plate("effect-by-size")
 
@@ -136,7 +138,8 @@ class Sections:
         if risks and risks.e_values and not is_trial(self.overview):
             checks["The subgroup's E-value"] = wording.e_values(risks.e_values)
         if evidence.balance:
-            checks["Balance"] = f"{wording.balance(evidence.balance)} {wording.outside(evidence.balance)}"
+            outside = [wording.outside(evidence.balance)] * (not is_trial(self.overview))
+            checks["Balance"] = " ".join([wording.balance(evidence.balance), *outside])
         yield Items([f"{title}. {text}" for title, text in checks.items()])
         yield from self._plate("balance")
         yield from self._plate("overlap")

@@ -13,7 +13,7 @@ from mosic_core.report.printed import comparability, effects, search, variation
 from mosic_core.report.printed.flow import flow_diagram
 from mosic_core.report.printed.sheet import Drawing, Format, Sheet, render
 from mosic_core.report.printed.tree import TreeLayout
-from mosic_core.report.stamp import UNSUPPORTED, Stamp
+from mosic_core.report.stamp import Stamp
 from mosic_core.rule.criteria import Tree
 from mosic_core.rule.drawing.diagram import boxes
 from mosic_core.rule.words import clause_sentences
@@ -152,7 +152,7 @@ def _tree(sheet: Sheet, overview: Overview, findings: Findings, stamp: Stamp) ->
     layout = TreeLayout(root, sheet.width - 4, height=float("inf"), spread=1.1)
     layout.draw(sheet, (sheet.width - layout.width) / 2, sheet.bottom, stamp.tentative)
     sheet.bottom += layout.height + 2
-    if not stamp.supported:
-        sheet.note(UNSUPPORTED, palette.ALERT, bold=True)
+    for sentence in stamp.objections:
+        sheet.note(sentence, palette.ALERT, bold=True)
     for sentence in clause_sentences(rule):
         sheet.note(sentence, palette.INK)

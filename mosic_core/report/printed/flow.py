@@ -15,13 +15,15 @@ _Lines = Sequence[tuple[str, bool]]  # each with whether it is bold
 
 def flow_diagram(sheet: Sheet, overview: Overview, run: Run) -> None:
     steps, y = steps_to_analysis(overview), sheet.bottom
-    spine = sheet.width / 2 - 70 * any(step.lost for step in steps)
+    has_reasons = any(each.title for step in steps for each in step.lost)
+    spine = sheet.width / 2 - 70 * has_reasons
     for number, step in enumerate(steps):
         if number:
             end = y + _GAP
             if step.lost:
                 left = spine + 40
-                end = _box(sheet, _reasons(step.lost), left, y + 6, sheet.width - left - 2, aside=True) + 6
+                room = sheet.width - left - 2 if has_reasons else 110
+                end = _box(sheet, _reasons(step.lost), left, y + 6, room, aside=True) + 6
                 sheet.arrow([spine, left], [(y + end) / 2] * 2)
             sheet.arrow([spine, spine], [y, end])
             y = end

@@ -1,5 +1,6 @@
 """The tree, from left to right, with its leaves in a column of their own."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -75,9 +76,7 @@ class TreeLayout:
     def _place(self, box: Box, left: float, question_width: float) -> _Placed:
         """Below all that has been placed."""
         if box.branches:
-            question = " ".join(box.lines)
-            longest_word = min(max(width_of(word, SIZE) for word in question.split()), _QUESTION_WIDTHS[0])
-            lines = wrapped(question, max(question_width, longest_word), SIZE)
+            lines = _question_lines(" ".join(box.lines), question_width)
         else:
             lines = [line for text in box.lines for line in wrapped(text, 170, SIZE)]
         bold = [not box.branches and not number for number in range(len(lines))]
@@ -90,3 +89,12 @@ class TreeLayout:
         middle = max(sum(each.middle for each in below) / 2, top + height / 2)
         self._height = max(self._height, middle + height / 2 + _GAP)
         return _Placed(box, lines, left, middle, width, height, tuple(below))
+
+
+def _question_lines(question: str, width: float) -> list[str]:
+    """A comparison that needs several lines keeps its threshold and unit together, on the last."""
+    if width_of(question, SIZE) <= width:
+        return [question]
+    label, *threshold = re.split(r" (?=[≤<] [^≤<]*$)", question)
+    width = max(width, min(max(width_of(word, SIZE) for word in [*label.split(), *threshold]), _QUESTION_WIDTHS[0]))
+    return [line for part in (label, *threshold) for line in wrapped(part, width, SIZE)]

@@ -23,7 +23,8 @@ def test_a_tree_of_32_leaves_is_whole_and_legible_on_one_page():
     figure, faults = card_of(overview, findings)
     leaves = [text for text in figure.texts if text.get_text() == "Not in the subgroup"]
     assert not faults and len(leaves) == 16 and leaves[0].get_fontsize() >= 6
-    assert "≤ 10.5" in words_of(figure) and "mmol/L" in words_of(figure) and "too large" not in words_of(figure)
+    assert any(text.get_text().endswith("≤ 10.5 mmol/L") for text in figure.texts)
+    assert "too large" not in words_of(figure)
     assert len(re.findall(rb"/Type /Page\b", card_pdf(overview, findings, Stamp.of(overview, findings)))) == 1
 
 
@@ -45,6 +46,7 @@ def test_only_a_supported_rule_looks_like_a_finding(headline):
     words, dashed = words_of(figure), any(each.get_linestyle() not in ("-", "solid") for each in figure.artists)
     assert {UNSUPPORTED in words, "not for patient care" in words, dashed} == {headline != "subgroup"}
     assert not faults and wording.CAVEAT in words and wording.SIMULATED in words
+    assert ("Risk if treated" in words) == (headline != "withheld")
 
 
 def test_the_card_says_who_was_eligible_and_who_is_excluded():

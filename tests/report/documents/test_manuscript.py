@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from mosic_core.report import wording
+from mosic_core.report.characters import printable
 from mosic_core.report.documents import methods
 from mosic_core.report.documents.manuscript import manuscript_docx
 from mosic_core.report.documents.sections import Sections
@@ -37,7 +38,7 @@ def test_it_is_set_in_styles_that_exist_with_numbered_captions(made):
     assert {"Methods", "Results", "Table 1. Baseline characteristics by arm", "Figure 1. Flow of patients. "} <= set(
         texts
     )
-    assert set(methods.methods_paragraphs(sections.overview, sections.findings)) <= set(texts)
+    assert set(map(printable, methods.methods_paragraphs(sections.overview, sections.findings))) <= set(texts)
     assert len(document.element.xpath("//w:fldSimple")) == len(document.tables) + len(document.inline_shapes)
 
 

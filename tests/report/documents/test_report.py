@@ -59,7 +59,7 @@ def test_a_withheld_verdict_is_not_given_anywhere_in_the_report():
     conclusion = Conclusion(headline="withheld", tentative=True, doubt=Doubt(check="overlap", text="Too little."))
     sections = Sections(overview, findings.but(conclusion=conclusion, validations=()))
     said = [block for block in (*sections.headline(), *sections.questions(1)) if isinstance(block, Statement)]
-    assert len(said) == 4 and all(each.title.startswith("No verdict") for each in said)
+    assert len(said) == 5 and all(each.title.startswith("No verdict") for each in said)
     assert UNSUPPORTED in str(sections.stamp) and "tentative" in sections.plates["tree"].title
 
 
