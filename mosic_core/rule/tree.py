@@ -84,16 +84,16 @@ def splits(node: Node) -> Iterator[Split]:
 def leaf_numbers(root: Node, values: Floats, columns: Sequence[Column]) -> Ints:
     position = {column.name: index for index, column in enumerate(columns)}
     numbers = np.zeros(len(values), dtype=int)
-
-    def descend(node: Node, rows: Ints, first: int) -> int:
+    # Not a recursive closure, whose cycle would hold `values` until the next garbage collection.
+    waiting, number = [(root, np.arange(len(values)))], 0
+    while waiting:
+        node, rows = waiting.pop()
         if isinstance(node, Leaf):
-            numbers[rows] = first
-            return first + 1
-        index = position[node.column]
-        yes = node.answers(values[rows, index], columns[index])
-        return descend(node.no, rows[~yes], descend(node.yes, rows[yes], first))
-
-    descend(root, np.arange(len(values)), 0)
+            numbers[rows], number = number, number + 1
+        else:
+            index = position[node.column]
+            yes = node.answers(values[rows, index], columns[index])
+            waiting += [(node.no, rows[~yes]), (node.yes, rows[yes])]
     return numbers
 
 
