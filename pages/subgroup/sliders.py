@@ -22,7 +22,7 @@ def search_settings(cohort: Cohort, randomised: bool, run: Run | None, costs: Ma
     size, given = round(100 * search.min_size), search.subgroup is not None
     st.slider("Smallest subgroup (c)", min(size, 5), max(size, 95), disabled=given, **_percent("min_size"))
     if not randomised:
-        _alpha_slider()
+        alpha_slider()
     limit_cards(cohort, run, costs)
     kind = _setting("model", start="default")
     st.segmented_control(
@@ -34,7 +34,7 @@ def search_settings(cohort: Cohort, randomised: bool, run: Run | None, costs: Ma
         _more_settings(cohort)
 
 
-def _alpha_slider() -> None:
+def alpha_slider() -> None:
     most = max(workspace().search.alpha, 0.2)
     st.slider("Overlap threshold (α)", 0.0, most, step=0.01, **_setting("alpha", meant=lambda value: round(value, 4)))
 
