@@ -16,7 +16,11 @@ class Optimism:
     """In standard errors: a search fits the noise of the size and of the limits as well as the target."""
 
     size: float
-    limit: float
+    amount: float  # a mean or a sum
+    share: float  # less, since its standard error is taken at the bound, where it is largest
+
+    def of(self, measure: Measure) -> float:
+        return self.amount if isinstance(measure.limit.subject, str) else self.share
 
 
 def size_with_margin(needed: float, weights: Floats, patient: Ints, errors: float) -> float:

@@ -102,8 +102,8 @@ def test_the_size_and_a_limit_hold_in_about_nine_new_populations_of_ten(model):
 
 def test_a_tight_budget_keeps_its_margin_and_the_size_gives_way(confounded):
     simulation, training = confounded
-    rule = find_rule(training, SearchSettings(min_size=0.5, limits=(budget(2500),), model="mlp")).rule
-    members = rule.membership(training.frame).in_subgroup
-    assert 0.5 <= members.mean() < 0.503
+    found = find_rule(training, SearchSettings(min_size=0.5, limits=(budget(2500),), model="mlp"))
+    members = found.rule.membership(training.frame).in_subgroup
+    assert 0.5 <= members.mean() < 0.503 and "may be a little smaller" in found.warnings[0]
     assert simulation.frame.cost[members].sum() <= 1250 - 1.28 * 25  # the total's standard error is over 25
     assert simulation.effect[members].mean() > 0.06

@@ -92,4 +92,4 @@ def search(problem: Problem, warm: Relaxation | None, progress: Progress) -> Sea
 
 
 def optimism(settings: SearchSettings) -> Optimism:
-    return Optimism(size=0.05, limit=0.1)
+    return Optimism(size=0.0, amount=0.05, share=0.05)

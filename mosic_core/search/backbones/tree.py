@@ -34,4 +34,5 @@ def search(problem: Problem, warm: Relaxation | None, progress: Progress) -> Sea
 
 
 def optimism(settings: SearchSettings) -> Optimism:
-    return Optimism(size=0.1 * settings.depth, limit=0.1 * settings.depth)
+    fine = 0.15 * max(settings.depth - 3, 0)  # a shallow tree moves in steps, which leave room of their own
+    return Optimism(size=fine, amount=0.1 * settings.depth, share=fine)

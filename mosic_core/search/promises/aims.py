@@ -16,6 +16,10 @@ from mosic_core.search.task import Task
 # The share of the limits' margins, and whether the size has its own. The last is a second try with none.
 _RUNGS = ((1.0, True), (1.0, False), (0.5, False), (0.0, False), (0.0, False))
 DEAREST_SIZE_MARGIN = 0.1  # of the gain, where a budget or coarse covariates make the margin dear
+_SQUEEZED = (
+    "The budget is so tight that a margin for the size would cost much of the benefit. The budget keeps its margin, "
+    "and in new patients the subgroup may be a little smaller than was asked for."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +52,12 @@ def aims(task: Task, progress: Progress) -> Iterator[Aim]:
         warnings = _warnings(settings.confidence, share if has_margins else 1.0, narrow)
         return Aim(problem, warm, warnings, has_size_margin) if warm else None
 
-    if larger > task.needed and (full := at(0)) and not (_budget_binds(full) and _is_dear(full, at(1))):
+    full = at(0) if larger > task.needed else None
+    is_squeezed = full is not None and _budget_binds(full) and _is_dear(full, at(1))
+    if full and not is_squeezed:
         yield full
-    yield from filter(None, map(at, range(1 if has_margins else 3, len(_RUNGS))))
+    for aim in filter(None, map(at, range(1 if has_margins else 3, len(_RUNGS)))):
+        yield replace(aim, warnings=(*aim.warnings, _SQUEEZED)) if is_squeezed else aim
 
 
 def _budget_binds(aim: Aim) -> bool:
@@ -75,7 +82,7 @@ def _tightened(
         return task.limits, []
     optimism = BACKBONES[settings.model].optimism(settings)
     for limit in task.limits:
-        errors = share * standard_errors_for(settings.confidence, optimism.limit)
+        errors = share * standard_errors_for(settings.confidence, optimism.of(limit))
         tight, fitted = tighten(limit, members, task.training.patient, errors)
         predicted = as_predicted(tight if fitted else limit, task.training, problem, progress)
         limits += [tight, predicted] if predicted else [tight]

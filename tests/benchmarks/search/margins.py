@@ -4,7 +4,7 @@ from functools import cache
 
 from mosic_core.cohort.guards.usable_limits import under_limits
 from mosic_core.examples.sepsis import GCS_LIMIT, sepsis_simulation
-from mosic_core.examples.simulations import FAIRNESS, SAFETY, budget, paper_simulation
+from mosic_core.examples.simulations import SAFETY, budget, paper_simulation
 from mosic_core.reading.reader import read_table
 from mosic_core.search.solve import find_rule
 from mosic_core.settings import ScoreSettings, SearchSettings
@@ -19,11 +19,12 @@ COHORTS = {  # each gives a simulation, and everyone's risk of bleeding if treat
     "complication": complication,
 }
 SCORES = {"confounded": ScoreSettings(holdout=0.5, outcome_model="boosting")}
-TIGHT = (SAFETY, FAIRNESS, budget(5000))
+TIGHT = (SAFETY, budget(5000))
 # The size, the limits, and the last limit's true value in the new members `m` as a share of its bound.
 CASES = {
-    "sepsis": {"share": (0.5, (GCS_LIMIT,), lambda m: (m.gcs < 6).mean() / 0.05)},
+    "sepsis": {"share, of a scale": (0.5, (GCS_LIMIT,), lambda m: (m.gcs < 6).mean() / 0.05)},
     "confounded": {
+        "share, of a tail": (0.5, ("share(x1 > 0.1) <= 15%",), lambda m: (m.x1 > 0.1).mean() / 0.15),
         "mean": (0.5, (SAFETY,), lambda m: m.risk.mean() / 0.05),
         "sum": (0.3, ("sum(cost) <= 1790",), lambda m: m.cost.sum() * 5000 / NEW / 1790),
         "tight budget": (0.5, TIGHT, lambda m: m.cost.sum() * 5000 / NEW / 2500),
