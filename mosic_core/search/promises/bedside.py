@@ -24,7 +24,9 @@ def with_bedside(task: Task, found: Found, progress: Progress) -> Found:
     found = _fitted(task, found)
     if found.rule.stands_alone or task.settings.model != "tree" or task.settings.subgroup is not None:
         return found
-    if np.mean(~task.overlap[task.ungated(found.rule)]) > _WITHIN_REACH:
+    # The search takes twice as long as the first, and seldom mends the gate, unless bedside columns were the trouble.
+    reach = _WITHIN_REACH if task.settings.rule_columns else MOST_OUTSIDE
+    if np.mean(~task.overlap[task.ungated(found.rule)]) > reach:
         return found
     again = attempt(_Ungated(**vars(task)), lambda *_: progress(1, "Fitting the rule for the bedside"))
     if again is None or again.warnings != found.warnings:
