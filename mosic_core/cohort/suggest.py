@@ -16,7 +16,7 @@ from mosic_core.cohort.roles.levels import levels_in
 from mosic_core.common.phrases import listed
 from mosic_core.reading.names import words_of
 from mosic_core.reading.table import Note, Table, kind_of
-from mosic_core.reading.values.meanings import truth_of
+from mosic_core.reading.values.meanings import is_non_answer, truth_of
 from mosic_core.settings import Fix
 
 Better = Literal["higher", "lower"]
@@ -130,8 +130,9 @@ def _direction(text: str) -> Better | None:
 
 
 def likely_events(name: str, labels: list[str]) -> tuple[tuple[str, ...], Better | None]:
-    if len(labels) == 2 and {truth_of(label) for label in labels} == {True, False}:
-        return tuple(label for label in labels if truth_of(label)), _direction(name)
+    answers = [label for label in labels if not is_non_answer(label)]
+    if len(answers) == 2 and {truth_of(label) for label in answers} == {True, False}:
+        return tuple(label for label in answers if truth_of(label)), _direction(name)
     directions: tuple[Better, ...] = ("lower", "higher")
     for better in directions:
         events = tuple(label for label in labels if _direction(label) == better)

@@ -30,15 +30,17 @@ def design(editor: RolesEditor, settled: Roles | None) -> None:
 
     who, grouping, outcomes = st.columns(3, gap="medium")
     with who:
-        eligibility = editor.bound("where", roles.get("where") or "", lambda text: text.strip() or None)
-        st.text_input("Eligibility", placeholder="Such as: age >= 18", **eligibility)
+        where = roles.get("where") or ""
+        eligibility = editor.bound("where", where, lambda text: text.strip() or None)
+        st.text_input("Eligibility", where, placeholder="Such as: age >= 18", **eligibility)
         column("weights", "Sampling weights", numeric, "None")
         editor.draft.scoring = _trial(editor.draft.scoring)
     with grouping:
         column("site", "Site", editor.columns, "One hospital or centre")
         column("patient_id", "Patient ID", editor.columns, "One row per patient")
-        repeats = editor.bound("repeats", roles.get("repeats", "auto"))
-        st.selectbox("Rows that seem to be one patient's", _REPEATS, format_func=_REPEATS.__getitem__, **repeats)
+        repeats = roles.get("repeats", "auto")
+        place, bound = list(_REPEATS).index(repeats), editor.bound("repeats", repeats)
+        st.selectbox("Rows that seem to be one patient's", _REPEATS, place, _REPEATS.__getitem__, **bound)
     with outcomes:
         column("time", "Follow-up time", numeric, "Everyone was followed up")
         if roles.get("time"):

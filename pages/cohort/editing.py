@@ -8,7 +8,7 @@ import streamlit as st
 from mosic_core.cohort.revising import Fields, with_likely_values, with_role, without_orphans
 from mosic_core.cohort.roles.names import ROLE_NAMES
 from mosic_core.reading.table import Table
-from pages.shared.show import HELP
+from pages.shared.show import HELP, tied
 from pages.shared.workspace import Draft
 
 _HELP = HELP | {
@@ -22,6 +22,7 @@ _HELP = HELP | {
     "where": "Only patients who meet this are analysed. Use what was known before treatment, with and, or and in (…).",
     "repeats": "Exact duplicates are counted once, and a patient's intervals or REDCap events are joined.",
 }
+_REQUIRED = ("treatment", "treated", "control", "outcome")
 
 
 class RolesEditor:
@@ -37,26 +38,29 @@ class RolesEditor:
         self.draft.roles = with_likely_values(without_orphans(roles), self.roles, self.table)
 
     def bound(self, field: str, shown: Any, convert: Callable[[Any], Any] = lambda value: value) -> dict[str, Any]:
-        """A widget's key, help and callback. It is made to show `shown`, so it follows changes made in the table."""
-        key = f"role {field} {type(shown) is list}"  # a menu may allow one value or several
-        if key not in st.session_state or st.session_state[key] != shown:
-            st.session_state[key] = shown
+        """A widget's key, help and callback. Its default must be `shown`, so that it follows changes in the table."""
 
-        def changed() -> None:
-            value = convert(st.session_state[key])
+        def changed(chosen: Any) -> None:
+            value = convert(chosen)
             is_column = field in ROLE_NAMES and value is not None
             self.revise(with_role(self.roles, value, field) if is_column else self.roles | {field: value})
 
-        return {"key": key, "help": _HELP[field], "on_change": changed}
+        # A menu may allow one value or several, and shows the columns' labels.
+        name = f"role {field} {type(shown) is list} {hash(tuple(self.table.labels.items()))}"
+        return {"help": _HELP[field], **tied(name, shown, changed)}
 
     def one(self, field: str, label: str, options: Sequence[str], empty: str, shown: str | None = None) -> None:
-        chosen, named = shown or self.roles.get(field), self._named if field in ROLE_NAMES else str
-        bound = self.bound(field, chosen if chosen in options else None)
-        st.selectbox(label, options, None, named, placeholder=empty, **bound)
+        names = {option: self._named(option) if field in ROLE_NAMES else option for option in options}
+        chosen = shown or self.roles.get(field) or ""
+        place = options.index(chosen) if chosen in names else None
+        if place is not None and field not in _REQUIRED:  # a menu with a default cannot be cleared
+            names[""] = "None"
+        bound = self.bound(field, None if place is None else chosen, lambda value: value or None)
+        st.selectbox(label, names, place, names.__getitem__, placeholder=empty, **bound)
 
     def several(self, field: str, label: str, options: Sequence[str], empty: str, shown: Sequence[str]) -> None:
         bound = self.bound(field, list(shown), tuple)
-        st.multiselect(label, options, placeholder=empty, select_all=False, **bound)
+        st.multiselect(label, options, list(shown), placeholder=empty, select_all=False, **bound)
 
     def _named(self, name: str) -> str:
         label = self.table.labels.get(name, name)

@@ -129,7 +129,7 @@ def _in_brief(cohort: Cohort, scoring: ScoreSettings) -> str:
         dropped and f"{counted(dropped, 'row')} set aside",
         counted(len(cohort.covariates), "covariate"),
         cohort.left_out and f"{counted(len(cohort.left_out), 'column')} left out automatically",
-        roles.patient_id and f"{cohort.patient.max() + 1:,} patients by {roles.patient_id}",
+        cohort.patient.max() + 1 < len(cohort) and f"{cohort.patient.max() + 1:,} patients by {roles.patient_id}",
         cohort.site is not None and f"{cohort.site.max() + 1:,} sites by {roles.site}",
         roles.time and f"followed up by {roles.time}",
         roles.weights and f"weighted by {roles.weights}",

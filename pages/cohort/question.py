@@ -8,6 +8,7 @@ import streamlit as st
 from mosic_core.cohort.roles.levels import Levels, levels_in
 from mosic_core.cohort.suggest import likely_treated
 from mosic_core.errors import InputError
+from mosic_core.reading.table import kind_of
 from mosic_core.settings import Roles
 from pages.cohort.editing import RolesEditor
 from pages.shared.workspace import workspace
@@ -26,11 +27,14 @@ def ask_the_question(editor: RolesEditor) -> Roles | str:
         _arms(editor, arms, treated)
         editor.one("outcome", "Outcome", editor.columns, "Choose a column")
         if levels:
-            empty = "None: it is a measurement" if levels.yes is None else "Yes, or 1"
+            is_number = kind_of(editor.table.frame[roles["outcome"]]) == "number"
+            unchosen = "None: it is a measurement" if is_number and len(levels.labels) > 2 else "Choose a value"
+            empty = unchosen if levels.yes is None else "Yes, or 1"
             editor.several("events", "Event", levels.labels, empty, _as_labels(levels, roles.get("events", ())))
         st.segmented_control(
             "Which direction is good?",
             _BETTER,
+            default=roles.get("better"),
             required=True,
             format_func=_BETTER.__getitem__,
             **editor.bound("better", roles.get("better")),
@@ -44,7 +48,8 @@ def ask_the_question(editor: RolesEditor) -> Roles | str:
         "which direction is good": roles.get("better"),
         "the horizon": roles.get("horizon") or not roles.get("time"),
     }
-    return ", ".join(name for name, is_given in needed.items() if not is_given) or Roles.of(**roles)
+    lacking = [name for name, is_given in needed.items() if not is_given]
+    return " and ".join(filter(None, [", ".join(lacking[:-1]), *lacking[-1:]])) or Roles.of(**roles)
 
 
 def _arms(editor: RolesEditor, arms: Levels | None, treated: list[str]) -> None:
@@ -62,7 +67,7 @@ def _follow_up(editor: RolesEditor, levels: Levels | None) -> None:
     roles = editor.roles
     with st.container(horizontal=True, key="follow_up"):
         horizon = roles.get("horizon") and float(roles["horizon"])
-        st.number_input("Horizon", value=None, step=1.0, format="%g", **editor.bound("horizon", horizon))
+        st.number_input("Horizon", value=horizon, step=1.0, format="%g", **editor.bound("horizon", horizon))
         events = _as_labels(levels, roles.get("events", ()))
         others = [label for label in (levels.labels if levels else ()) if label not in events]
         for field, label in (("competing", "Competing events"), ("censored", "Censoring")):

@@ -74,6 +74,9 @@ def test_doubts_are_settled_with_one_click_each_and_eligibility_is_counted(visit
 
     user.unfold("Eligibility and design")
     user.type("Eligibility", "m == 1 and age >= 40")
+    user.choose("Site", "None")
+    expect(cell(user, "Role", "v3")).to_have_value("covariates")
+    user.choose("Site", "v3")
     eligible = first.query("age >= 40").treated
     assert user.row("Analysed")[1:] == [f"{count:,}" for count in (len(eligible), eligible.sum(), (1 - eligible).sum())]
     user.unfold("How to read the file")
