@@ -53,7 +53,7 @@ def test_a_kind_a_label_and_a_unit_corrected_in_the_table_reach_the_tree_and_the
 
     user.go("Export")
     user.finish()
-    report = user.download("report.html", tmp_path).read_text(encoding="utf-8")
+    report = user.download("Report (HTML)", tmp_path).read_text(encoding="utf-8")
     assert "=1+1 &lt;b&gt;Lactate&lt;/b&gt;" in report and "<b>Lactate" not in report
     assert "mmol/L" in report and "Route is" in report
 
