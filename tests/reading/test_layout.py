@@ -93,3 +93,10 @@ def test_a_last_patient_who_resembles_a_summary_is_kept(read, last):
 def test_total_can_be_an_operation_in_any_row(read):
     rows = [["Total" if number % 10 == 9 else "Partial", 40 + number, 150] for number in range(30)]
     assert len(read([["surgery", "age", "sbp"], *rows]).frame) == 30
+
+
+@pytest.mark.parametrize("titles", [("Mittelwert", "StdAbw"), ("Moyenne", "Écart-type"), ("平均", "標準偏差")])
+def test_a_mean_and_a_deviation_in_another_language_are_no_patients(titles):
+    rows = [f"{40 + row},{row % 2},{20 + row / 2}" for row in range(30)]
+    text = "\n".join(["age,arm,bmi", *rows, f"{titles[0]},0.5,27.3", f"{titles[1]},0.51,4.4"])
+    assert read_table(text.encode()).frame["age"].tolist() == list(range(40, 70))

@@ -23,12 +23,13 @@ _TOTAL = re.compile(r"(grand )?totals?:?|sum:?|\(\d+ rows?( affected)?\)", re.IG
 _STATISTIC = (
     r"(?i)^\s*(.{1,30} )?(sub-?totals?|totals?|sum|means?|average|avg|median|std?\.? ?dev(iation)?\.?"
     r"|standard (deviation|error)|variance|minimum|maximum|iqr|summe|gesamt|mittelwert|moyenne|m[eé]dia|promedio"
-    r"|合計|合计|总计|平均值?)\s*([(±/+].{0,20})?:?\s*$"
+    r"|stdabw|standardabweichung|[eé]cart[- ]type|m[eé]diana|médiane|desviaci[oó]n (est[aá]ndar|t[ií]pica)"
+    r"|合計|合计|总计|平均[值値]?|標準偏差|标准差|標準差)\s*([(±/+].{0,20})?:?\s*$"
 )
 # These can also be a patient's name or answer, so they count only beside one of the above or after a gap.
 _SHORT_STATISTIC = re.compile(
-    r"(?i)(n|count|valid( n)?|(n )?missing|s\.?d\.?|std|sem?|cv|min|max|range|mode|q[1-3]|p?\d\d?(%|th.*)|%|percent\w*"
-    r"|95% ci|p([- ]value)?|n \(%\)):?"
+    r"(?i)(n|count|valid( n)?|(n )?missing|s\.?d\.?|d\.?[ep]\.?|std|sem?|cv|min|max|range|mode|q[1-3]"
+    r"|p?\d\d?(%|th.*)|%|percent\w*|95% ci|p([- ]value)?|n \(%\)):?"
 )
 _FIGURES = re.compile(r"[-+<(\[]?[\d.,]+([-\d.,;%±–+/()\[\] ]|e[-+]?\d|to)*|#.*|-|nan?|n/a", re.IGNORECASE)
 
