@@ -29,6 +29,10 @@ def test_an_edited_threshold_changes_the_limits_and_the_evidence_and_reaches_the
     assert user.key_figure("Untreated → treated") != risks
     assert int(user.key_figure("Rules looked at").split()[0]) > looks
 
+    user.go("Compare")
+    user.sees("The learned rule")
+    assert ["lactate ≤ 1" in tree.replace("≤ 1.", "") for tree in user.trees(2)] == [False, True]
+
     user.go("Export")
     user.finish()
     user.type("lactate", "0.9")
