@@ -7,6 +7,7 @@ from tests.evidence.cohorts import ward
 
 
 def test_an_edited_threshold_changes_the_limits_and_the_evidence_and_reaches_the_ward(user, tmp_path):
+    user.slide("Depth", -2)  # one question, so that the edit below does not depend on the tree's shape
     user.add_limit("mean(lactate) >= 2.8")
     user.finish()
     learned, risks = user.trees(), user.key_figure("Untreated → treated")

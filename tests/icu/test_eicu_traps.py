@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.icu.raw import Eicu, by_stay, counted
+from tests.icu.raw import Eicu, counted
 
 NAMELESS, SHARED_CODE, NAMED_OTHER, BRAND, UNIT_CODE, CANCELLED, NO_STOP, TWICE = range(1, 9)
 NEVER_ENDED, ENDED, INTUBATED, MUTE, NO_UNIT, PER_MINUTE, APACHE = range(10, 17)
@@ -68,21 +68,6 @@ def raw():
     for add in (drugs, bedside, infections, patients):
         add(tables)
     return tables
-
-
-@pytest.fixture(scope="module")
-def built(raw, tmp_path_factory):
-    return raw.build(tmp_path_factory.mktemp("raw"))
-
-
-@pytest.fixture(scope="module")
-def default(built):
-    return by_stay(built)
-
-
-@pytest.fixture(scope="module")
-def paper(raw, tmp_path_factory):
-    return by_stay(raw.build(tmp_path_factory.mktemp("raw"), "paper"))
 
 
 def test_a_nameless_order_is_known_by_its_code_unless_other_drugs_share_it(built, default):

@@ -102,21 +102,6 @@ def raw():
     return tables
 
 
-@pytest.fixture(scope="module")
-def built(raw, tmp_path_factory):
-    return raw.build(tmp_path_factory.mktemp("raw"))
-
-
-@pytest.fixture(scope="module")
-def default(built):
-    return by_stay(built)
-
-
-@pytest.fixture(scope="module")
-def paper(raw, tmp_path_factory):
-    return by_stay(raw.build(tmp_path_factory.mktemp("raw"), "paper"))
-
-
 def test_an_intubated_patients_gcs_is_the_protocols_choice(default, paper):
     assert list(default.loc[INTUBATED, ["gcs", "sofa_cns"]]) == [4, 4]
     assert list(paper.loc[INTUBATED, ["gcs", "sofa_cns"]]) == [15, 0]
