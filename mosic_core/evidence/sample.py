@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # the learners load numba, which the dashboard's first page d
     from mosic_core.effects.side_outcomes import SideOutcomes
 
 FEWEST_PER_ARM = 5  # below this, an arm's spread is unknown and the interval would be falsely narrow
+_SMALL_ARM = 30  # below this it is known only roughly, which Student's t allows for
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,14 +116,19 @@ class Sample:
         value = float(shares @ scores)
         errors = np.asarray(np.bincount(self.cluster, shares * (scores - value)), dtype=float)
         if not self.is_clustered:
-            return Influence(value, errors)
+            return Influence(value, errors, self._degrees(counted))
         # Bell and McCaffrey (2002): a cluster pulls the mean towards itself, and large ones count as fewer.
         if self.by_cluster:
             shares = shares / np.where(self.treated, shares @ self.treated, shares @ ~self.treated)
         leverage = np.minimum(np.bincount(self.cluster, shares), 0.99)
         spreads = leverage**2 if self.by_cluster else leverage
         degrees = max(spreads.sum() ** 2 / (spreads @ spreads) - 1 - self.by_cluster, 1.0)
-        return Influence(value, errors / np.sqrt(1 - leverage), degrees if degrees < 1e4 else math.inf)
+        degrees = min(degrees if degrees < 1e4 else math.inf, self._degrees(counted))
+        return Influence(value, errors / np.sqrt(1 - leverage), degrees)
+
+    def _degrees(self, counted: Floats) -> float:
+        smaller = int(np.bincount(self.treated[counted > 0], minlength=2).min())
+        return max(smaller - 1, 1) if smaller < _SMALL_ARM else math.inf
 
 
 def effects_of(sample: Sample, members: Mask) -> Effects:

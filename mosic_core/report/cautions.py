@@ -64,10 +64,14 @@ def sensitivity(found: Sensitivity, question: Question, whose: str) -> str:
 
 def models(found: ModelComparison, question: Question) -> str:
     crude, linear, flexible = (amount(each.estimate, question) for each in (found.crude, found.linear, found.flexible))
-    lesson = "depends on" if found.still_to_come else "hardly depends on"
+    lesson = "It hardly depends on the choice between those two."
+    if found.still_to_come:
+        lesson = "It depends on the choice between those two."
+    elif abs(found.flexible.estimate - found.linear.estimate) > found.flexible.standard_error / 2:
+        lesson = "Those two differ, but by less than its interval allows for."
     return (
         f"Everyone's effect is {crude} {unit(question)} unadjusted, {linear} by linear models and {flexible} by the "
-        f"flexible ones that are reported. It {lesson} the choice between those two."
+        f"flexible ones that are reported. {lesson}"
     )
 
 

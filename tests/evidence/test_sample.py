@@ -73,3 +73,14 @@ def test_a_ratio_and_a_difference_that_disagree_are_not_shown_without_a_word():
         Risks(treated=effect, untreated=effect, ratio=Ratio(estimate=0.5, low=0.2, high=high)) for high in (1.02, 0.98)
     ]
     assert [bool(cautions.disagreement(risks, effect)) for risks in with_ratio] == [True, False]
+
+
+@pytest.mark.parametrize("is_event", [True, False])
+def test_a_dozen_patients_give_no_more_false_benefits_than_a_thousand_would(is_event):
+    rng, treated, claims = np.random.default_rng(0), np.arange(12) < 7, []
+    for _ in range(1000):
+        outcome = 1.0 * (rng.random(12) < 0.5) if is_event else rng.standard_normal(12)
+        arms = aiptw_arms(treated, outcome, np.full(12, 0.5), np.full((2, 12), 0.5 * is_event))
+        sample = plain_sample(treated, arms, is_event=is_event)
+        claims.append(sample.effect(sample.everyone).interval().favours(-1))
+    assert np.mean(claims) <= 0.025
