@@ -17,13 +17,10 @@ from mosic_core.report.figures.effects import effect_versus_size
 from mosic_core.report.figures.shapley import beeswarm
 from mosic_core.rule.criteria import Tree
 from mosic_core.rule.limit_words import limit_in_words
-from mosic_core.rule.tree import paths
 from mosic_core.settings import SearchSettings
 from mosic_core.study import Study
 from pages.shared import show, views
 from pages.shared.waiting import result_of
-
-_FITS_HALF_A_PAGE = 3  # a deeper tree would shrink until it could not be read
 
 
 @dataclass(frozen=True)
@@ -55,17 +52,10 @@ def side_by_side(
     study: Study, pair: Pair, names: tuple[str, str], slot: str, beside: Callable[[], None] | None = None
 ) -> None:
     """`beside` fills the place next to the patients who move."""
-    question = study.question
-    deep = any(_depth(run) > _FITS_HALF_A_PAGE for run in pair.runs)
-    places = [st.container(), st.container()] if deep else st.columns(2, gap="medium")
-    for place, run, name in zip(places, pair.runs, names, strict=True):
-        with place, st.container(gap="xsmall"):
-            st.header(name, anchor=False)
-            show.key_figures(_figures(study, run, pair))
-            if isinstance(run.rule.criteria, Tree):
-                views.tree(run, question)
-            else:
-                views.rule_in_words(run)
+    limits = tuple(dict.fromkeys(text for run in pair.runs for text in run.settings.limits))
+    for place, run, name in zip(st.columns(2, gap="medium"), pair.runs, names, strict=True):
+        with place:
+            one_run(study, run, name, limits)
     left, right = st.columns(2, gap="medium") if beside else (None, st.container())
     if left and beside:
         with left:
@@ -80,14 +70,23 @@ def side_by_side(
             _sizes(study, pair, names, slot)
 
 
-def _figures(study: Study, run: Run, pair: Pair) -> list[tuple[str, str, str]]:
-    """Against the limits of both runs, including those that this one was not given."""
+def one_run(study: Study, run: Run, name: str, limits: tuple[str, ...]) -> None:
+    """It is checked against `limits`, including any that it was not given."""
+    with st.container(gap="xsmall"):
+        st.header(name, anchor=False)
+        show.key_figures(_figures(study, run, limits))
+        if isinstance(run.rule.criteria, Tree):
+            views.tree(run, study.question, tentative=study.glance(run).concluded(study.question).tentative)
+        else:
+            views.rule_in_words(run)
+
+
+def _figures(study: Study, run: Run, limits: tuple[str, ...]) -> list[tuple[str, str, str]]:
     question, effect = study.question, run.holdout.effects.subgroup
     cells = [("Patients", formats.percent(run.holdout.size, 0), "")]
     if effect:
         name = "Effect (points)" if question.binary else "Effect"
         cells.append((name, formats.amount(effect.estimate, question), f"({formats.span(effect, question)})"))
-    limits = tuple(dict.fromkeys(text for each in pair.runs for text in each.settings.limits))
     for check in study.check_limits(limits, study.members(run), held_out=True):
         value = formats.limit_value(check, check.value)
         cells.append((limit_in_words(check.text, question.glossary), value, views.MARKS[check.status]))
@@ -127,8 +126,3 @@ def _sizes(study: Study, pair: Pair, names: tuple[str, str], slot: str) -> None:
     if curves := result_of(f"{slot}_sizes", tuple(run.settings for run in pair.runs), both):
         drawn = effect_versus_size(curves[1], study.question, pair.runs[1], curves[0], (names[1], names[0]))
         show.figure(drawn, f"{slot} curves", "The effect at each size of the subgroup, for both runs")
-
-
-def _depth(run: Run) -> int:
-    criteria = run.rule.criteria
-    return max(len(path) for path, _ in paths(criteria.root)) if isinstance(criteria, Tree) else 0

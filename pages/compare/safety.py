@@ -12,9 +12,9 @@ from mosic_core.report import formats
 from mosic_core.report.figures.effects import effect_versus_bound
 from mosic_core.rule.limit_words import limit_in_words
 from mosic_core.study import Study
-from pages.compare.pairs import change_card, pair_of, side_by_side
+from pages.compare.pairs import change_card, one_run, pair_of, side_by_side
 from pages.shared import show
-from pages.shared.navigation import link
+from pages.shared.limit_builder import new_limit, offered_limit
 from pages.shared.waiting import result_of
 from pages.shared.workspace import workspace
 
@@ -22,9 +22,7 @@ from pages.shared.workspace import workspace
 def with_and_without(study: Study, run: Run) -> None:
     limits, in_words = run.settings.limits, partial(limit_in_words, glossary=study.question.glossary)
     if not limits:
-        hint = "Add a limit on the Subgroup page, then come back to see what it costs."
-        show.card("negative", hint, "This run has no limits")
-        link("subgroup", "Go to Subgroup")
+        _without_limits(study, run)
         return
     lifted = [text for text in limits if parse_limit(text).purpose == "safety"] or list(limits)
     if len(limits) > 1:
@@ -42,6 +40,17 @@ def with_and_without(study: Study, run: Run) -> None:
     by_bound = partial(_by_bound, study, run, movable) if movable else None
     side_by_side(study, pair, (f"Without {the_limits}", f"With {the_limits}"), "lifted", by_bound)
     _expected(study, run, lifted)
+
+
+def _without_limits(study: Study, run: Run) -> None:
+    show.card("negative", "Say whom you would not dare to treat, and this page shows the cost.", "No limit is set yet")
+    left, right = st.columns(2, gap="medium")
+    with left:
+        one_run(study, run, "Without limits", ())
+    with right, st.container(gap="xsmall", width=420):
+        show.section("Add a limit")
+        offered_limit(study.cohort)
+        new_limit(study.cohort)
 
 
 def _by_bound(study: Study, run: Run, limits: list[str]) -> None:

@@ -18,6 +18,15 @@ from pages.shared.waiting import result_of
 from pages.shared.workspace import workspace
 
 _LASTING = ("study", "curve")  # the slots of work that may outlast a change of settings
+_EXPERT = {
+    "confidence": "{:.1%} confidence in the limits",
+    "width": "width {}",
+    "beta": "β = {:g}",
+    "min_leaf": "leaves of {} or more",
+    "denoise": "raw scores",
+    "tune": "tuned",
+    "search_seed": "search seed {}",
+}
 _PATIENCE = 1.0  # seconds for which the last page stays as it is, so that a quick search takes one drawing and not two
 
 
@@ -70,9 +79,8 @@ def describe(settings: SearchSettings, glossary: Glossary | None = None) -> str:
         return " · ".join([f"Your own rule: {condition_in_words(settings.subgroup, glossary)}", *limits])
     model = "MLP" if settings.model == "mlp" else f"{settings.model} of depth {settings.depth}"
     parts = [model[0].upper() + model[1:], f"c = {100 * settings.min_size:g}%", f"α = {settings.alpha:g}"]
-    always = {"model", "depth", "min_size", "alpha", "limits", "rule_columns"}
-    expert = settings.model_dump(exclude_defaults=True, exclude=always)
-    parts += [f"{name.replace('_', ' ')} = {value}" for name, value in expert.items()]
+    expert = settings.model_dump(exclude_defaults=True, include=set(_EXPERT))
+    parts += [_EXPERT[name].format(value).replace(".0%", "%") for name, value in expert.items()]
     if settings.rule_columns:
         parts.append(f"asking only about {', '.join(map(glossary.label, settings.rule_columns))}")
     return " · ".join([*parts, *limits])

@@ -18,9 +18,11 @@ from mosic_core.exploration.costs import Cost
 from mosic_core.reading.glossary import Glossary
 from mosic_core.reading.table import Note
 from mosic_core.report import answers, formats, tables, wording
+from mosic_core.report.figures.tree import tree_dot
 from mosic_core.report.names import name_in_words
 from mosic_core.rule.criteria import Tree
-from mosic_core.rule.drawing.dot import rule_dot
+from mosic_core.rule.limit_words import condition_in_words
+from mosic_core.rule.rule import Rule
 from mosic_core.rule.tree import Place
 from mosic_core.rule.words import clause_sentences, criteria_lines
 from pages.shared import show
@@ -91,8 +93,19 @@ def tree(
 ) -> None:
     """Nothing for an MLP or a forest."""
     if isinstance(run.rule.criteria, Tree):
-        dot = rule_dot(run.rule, tables.leaf_captions(leaves, question), False, tentative, highlight)
+        dot = tree_dot(run.rule, tables.leaf_captions(leaves, question), tentative, highlight)
         st.graphviz_chart(dot, alt=f"The tree. In the subgroup: {'; or '.join(criteria_lines(run.rule))}")
+        if others := _always_outside(run.rule):
+            show.text(f"Outside it whatever the tree says: {'; '.join(others)}.", "aside outside")
+        if leaves:
+            counts = "events/patients" if question.binary else "patients"
+            show.text(f"Each leaf: {counts} in each arm among those held out, and the effect (95% CI).", "aside key")
+
+
+def _always_outside(rule: Rule) -> list[str]:
+    in_words = partial(condition_in_words, glossary=rule.context.glossary)
+    excluded = [f"{in_words(condition)} (excluded)" for condition in rule.exclusion_conditions]
+    return excluded + [f"{in_words(clause.condition)} (too few {clause.absent})" for clause in rule.overlap_clauses]
 
 
 def characteristics(

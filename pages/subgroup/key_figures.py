@@ -17,7 +17,7 @@ def key_figures(findings: Findings, question: Question) -> list[Cell]:
     cells = [("Subgroup", formats.percent(held_out.size, 0), f"of {held_out.rows:,} held out")]
     if risks:
         levels = f"{_level(risks.untreated, question)} → {_level(risks.treated, question)}"
-        cells.append(("Untreated → treated", levels, "in 100" if question.binary else "on average"))
+        cells.append(("Untreated → treated", levels, "in 100 of them" if question.binary else "their average"))
         if risks.number_needed:
             cells.append(_number_needed(risks.number_needed, findings))
     if held_out.limits:

@@ -9,13 +9,12 @@ from mosic_core.cohort.model import Cohort
 from mosic_core.evidence.run import Run
 from mosic_core.exploration.costs import Cost
 from mosic_core.exploration.dials import dial_of, stem_of
-from mosic_core.exploration.offers import coma_limit
 from mosic_core.report.formats import limit_value
 from mosic_core.rule.limit_words import limit_in_words
 from mosic_core.settings import MAX_LIMITS
 from pages.shared import show, views
+from pages.shared.limit_builder import cohort_value, new_limit, offered_limit
 from pages.shared.workspace import workspace
-from pages.subgroup.limit_builder import cohort_value, new_limit
 
 
 def limit_cards(cohort: Cohort, run: Run | None, costs: Mapping[str, Cost] | None) -> None:
@@ -31,18 +30,9 @@ def limit_cards(cohort: Cohort, run: Run | None, costs: Mapping[str, Cost] | Non
                     cost = views.cost_in_words(costs[text], mine.study.question) if costs and mine.study else "…"
                     show.text(cost, "aside cost")
         if len(listed) < MAX_LIMITS:
-            if offer := mine.remember("offer", (cohort, *listed), lambda: coma_limit(cohort, tuple(listed))):
-                label = show.literal(limit_in_words(offer, cohort.glossary))
-                st.button(label, key="offer", icon=":material/add:", on_click=add_limit, args=(offer,), wrap=True)
+            offered_limit(cohort)
             with st.expander("Add a limit", key=mine.key("add_limit")):
-                new_limit(cohort, add_limit)
-
-
-def add_limit(text: str) -> None:
-    """One that is already there with another bound takes the new bound."""
-    mine = workspace()
-    mine.replace_limit(next((old for old in mine.limits() if stem_of(old) == stem_of(text)), None), text)
-    mine.refresh_widgets()
+                new_limit(cohort)
 
 
 def _card(number: int, text: str, is_on: bool, cohort: Cohort) -> None:

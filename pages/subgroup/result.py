@@ -20,7 +20,6 @@ from pages.shared.workspace import workspace
 from pages.subgroup.key_figures import key_figures
 
 _PANEL = 400  # pixels, as in app.css
-_DEEP = 8  # leaves, beyond which the tree gets more of the width
 
 
 def result(study: Study, run: Run, is_current: bool) -> None:
@@ -28,7 +27,7 @@ def result(study: Study, run: Run, is_current: bool) -> None:
     with st.container(gap="xsmall"):
         _headline(study, findings, is_current)
     show.key_figures(key_figures(findings, study.question))
-    left, right = st.columns([7, 3] if len(findings.evidence.leaves) > _DEEP else [5, 3], wrap=False)
+    left, right = st.columns([5, 3], wrap=False)
     with left, st.container(key="tree_panel", gap=None):
         _rule(study, findings)
     with right, st.container(key="curve_panel", gap=None):

@@ -61,6 +61,7 @@ def dynamics(run: Run, question: Question) -> go.Figure:
     benefit = "% points" if question.binary else plain(question.outcome, 14)
     titles = (f"Benefit<br>({benefit})", "Size (%)<br>c is dotted", "Violation<br>(0 is met)", "Multiplier<br>(λ)")
     for row, title in enumerate(titles, start=1):
-        figure.update_yaxes(title_text=title, nticks=4, rangemode="tozero" if row > 2 else "normal", row=row, col=1)
+        figure.update_yaxes(title_text=title, row=row, col=1)
+    figure.update_yaxes(nticks=4, rangemode="tozero")
     styled(figure.update_annotations(font_size=13), 560 + 10 * len(limits), question.simulated)
     return figure.update_layout(legend={"yref": "container", "y": 0, "yanchor": "bottom", "tracegroupgap": 0})

@@ -86,7 +86,7 @@ def effect_versus_size(
     question: Question,
     run: Run | None = None,
     other: Sequence[CurvePoint] = (),
-    names: tuple[str, str] = ("95% band", "Other run"),
+    names: tuple[str, str] = ("Effect, 95% band", "Other run"),
     height: int = 360,
 ) -> go.Figure:
     """The curve with its simultaneous 95% band. `run` is ringed; `other` is a second curve to compare."""

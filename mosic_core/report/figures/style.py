@@ -1,6 +1,7 @@
 """The one look of every figure. All of them fit 480 pixels, which is half of a page."""
 
 import html
+import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ from mosic_core.report import formats
 Namer = Callable[[str], str]  # from a stored name to what a reader calls it
 FONT = "Source Sans, Helvetica, Arial, sans-serif"
 _ROW, _FRAME = 24, 132  # pixels for each labelled row, and for the legend and axis around them
+_TWO_LINES = 28  # pixels
 
 
 def plain(text: str, longest: int = 200) -> str:
@@ -111,11 +113,16 @@ def with_rows(labels: Sequence[str], x_title: str, simulated: bool, row: int = _
     figure = blank(x_title, height=_FRAME + row * max(len(labels), 3), simulated=simulated)
     return figure.update_yaxes(
         tickvals=list(range(len(labels))),
-        ticktext=[plain(label, 28) for label in labels],
+        ticktext=[_wrapped(label) if row >= _TWO_LINES else plain(label, 40) for label in labels],
         range=[max(len(labels), 1) - 0.4, -0.6],
         showgrid=False,
         ticklabelstandoff=6,
     )
+
+
+def _wrapped(label: str) -> str:
+    first, *rest = textwrap.wrap(label, 28, break_on_hyphens=False) or [""]
+    return "<br>".join(plain(line, 32) for line in (first, " ".join(rest)) if line)
 
 
 def effect_title(question: Question, lead: str = "Effect") -> str:

@@ -19,22 +19,22 @@ _RATIO_TICKS = (0.01, 0.1, 0.25, 0.5, 0.67, 0.8, 1, 1.25, 1.5, 2, 4, 10, 100)
 def with_and_without(risks: Risks, question: Question) -> go.Figure:
     """Everyone's outcome had nobody been treated, and had all been."""
     kind = f"Risk of {plain(question.outcome, 40)} (%)" if question.binary else f"Mean {plain(question.outcome, 40)}"
-    figure = with_rows(["If nobody were treated", "If all were treated"], f"{kind}, 95% CI", question.simulated)
     scale, arms = formats.scale(question), (risks.untreated, risks.treated)
+    names = ("If nobody were treated", "If all were treated")
+    figure = with_rows(names, f"{kind}, 95% CI", question.simulated)
+    levels = [f"{name}<br><b>{formats.level(arm, question)}</b>" for name, arm in zip(names, arms, strict=True)]
+    above, below = ([scale * abs(getattr(arm, end) - arm.estimate) for arm in arms] for end in ("high", "low"))
     figure.add_bar(
         x=[scale * arm.estimate for arm in arms],
         y=[0, 1],
         orientation="h",
         width=0.55,
         marker_color=[palette.UNTREATED, palette.TREATED],
-        error_x={"array": [scale * (arm.high - arm.estimate) for arm in arms], "color": palette.INK, "width": 0},
-        text=[formats.level(arm, question) for arm in arms],
-        insidetextanchor="start",
-        textfont_color=palette.INK,
+        error_x={"array": above, "arrayminus": below, "color": palette.INK, "thickness": 1.5, "width": 0},
         marker_opacity=0.55,
         hoverinfo="skip",
     )
-    return figure.update_layout(height=180, margin_t=8)
+    return figure.update_layout(height=180, margin_t=8, yaxis_ticktext=levels)
 
 
 def effect_by_risk(groups: Sequence[RiskGroup], question: Question) -> go.Figure:

@@ -1,6 +1,6 @@
 """A tree in Graphviz's DOT language. It runs left to right, which keeps a deep tree legible."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 import graphviz
 
@@ -10,20 +10,13 @@ from mosic_core.rule.rule import Rule
 from mosic_core.rule.tree import Place
 
 
-def rule_dot(
-    rule: Rule,
-    captions: Captions = None,
-    notes: bool = True,
-    tentative: bool = False,
-    highlight: Collection[Place] = (),
-    taken: Place | None = None,
-) -> str:
+def rule_dot(rule: Rule, captions: Captions = None, notes: bool = True, taken: Place | None = None) -> str:
     """Without `notes`, the evidence and the clauses are left for the caller to state.
 
-    A `tentative` tree is dashed and pale, as is one whose notes say that it lacks support. The questions at `highlight`
-    get an amber border. With the leaf that one patient has `taken`, all else fades.
+    A tree whose notes say that it lacks support is dashed and pale. With the leaf that one patient has `taken`, all
+    else fades.
     """
-    tentative = tentative or (notes and not (rule.evidence and rule.evidence.supported))
+    tentative = notes and not (rule.evidence and rule.evidence.supported)
     font = {"fontname": "Helvetica", "fontcolor": palette.INK}
     style = "rounded,filled,dashed" if tentative else "rounded,filled"
     graph = graphviz.Digraph(
@@ -32,7 +25,7 @@ def rule_dot(
         node_attr={"shape": "box", "style": style, "fontsize": "9", "margin": "0.06,0.025", "height": "0.25", **font},
         edge_attr={"arrowsize": "0.5", "color": palette.REST, "fontsize": "8", **font, "fontcolor": palette.MUTED},
     )
-    graph.attr(label=_text(footnotes(rule) if notes else ()), fontsize="8", fontcolor=palette.MUTED, ordering="out")
+    graph.attr(label=label_of(footnotes(rule) if notes else ()), fontsize="8", fontcolor=palette.MUTED, ordering="out")
 
     # Leaves are wide. In a column of their own, they do not push the questions apart.
     leaves = graphviz.Digraph(graph_attr={"rank": "same"})
@@ -49,15 +42,13 @@ def rule_dot(
         look = {"fillcolor": box.fill, "color": box.border}
         if tentative and box.branches:
             look |= {"color": palette.MUTED, "fontcolor": palette.MUTED}
-        if place in highlight and box.branches:
-            look |= {"color": palette.COMPARISON, "penwidth": "2.5"}
-        graph.node(name, _text(box.lines), **look | on_the_way(place))
+        graph.node(name, label_of(box.lines), **look | on_the_way(place))
         if not box.branches:
             leaves.node(name)
         for answer, (label, below) in zip((True, False), box.branches, strict=False):
             edge = on_the_way((*place, answer))
             edge.pop("fillcolor", None)
-            words = _text(label.replace(" missing", "\nmissing").splitlines())
+            words = label_of(label.replace(" missing", "\nmissing").splitlines())
             graph.edge(name, draw(below, (*place, answer)), words, **edge)
         return name
 
@@ -66,7 +57,7 @@ def rule_dot(
     return str(graph.source)
 
 
-def _text(lines: Iterable[str]) -> str:
+def label_of(lines: Iterable[str]) -> str:
     """Graphviz gives meaning to backslashes, entities and a leading "<"; here they are all plain text."""
     plain = (graphviz.escape(" ".join(line.split()).replace("&", "&amp;")) for line in lines)
     return str(graphviz.nohtml("\\n".join(plain)))

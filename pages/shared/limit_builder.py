@@ -1,14 +1,13 @@
 """A new limit, from menus or typed. Every box starts with a value that suits the column."""
 
-from collections.abc import Callable
-
 import numpy as np
 import streamlit as st
 
 from mosic_core.cohort.guards.usable_limits import usable_limit
 from mosic_core.cohort.model import Cohort
 from mosic_core.errors import InputError
-from mosic_core.exploration.dials import round_number
+from mosic_core.exploration.dials import round_number, stem_of
+from mosic_core.exploration.offers import coma_limit
 from mosic_core.limits.check import check
 from mosic_core.limits.limit import measure
 from mosic_core.limits.parser import quote_column, quote_text
@@ -42,7 +41,16 @@ _RELATIONS = {
 }
 
 
-def new_limit(cohort: Cohort, add: Callable[[str], None]) -> None:
+def offered_limit(cohort: Cohort) -> None:
+    """A button for the limit that the cohort's own columns suggest, if there is one."""
+    mine = workspace()
+    listed = tuple(mine.limits())
+    if offer := mine.remember("offer", (cohort, *listed), lambda: coma_limit(cohort, listed)):
+        label = show.literal(limit_in_words(offer, cohort.glossary))
+        st.button(label, key="offer", icon=":material/add:", on_click=_add, args=(offer,), wrap=True)
+
+
+def new_limit(cohort: Cohort) -> None:
     key = workspace().key
     kind = st.selectbox("Kind of limit", _KINDS, format_func=_KINDS.__getitem__, key=key("limit_kind"))
     if kind == "typed":
@@ -58,7 +66,7 @@ def new_limit(cohort: Cohort, add: Callable[[str], None]) -> None:
             return
         show.text(limit_in_words(text, cohort.glossary), "limit")
         show.aside(value)
-    st.button("Add this limit", type="primary", disabled=text is None, on_click=add, args=(text,), key="add")
+    st.button("Add this limit", type="primary", disabled=text is None, on_click=_add, args=(text,), key="add")
 
 
 def cohort_value(text: str, cohort: Cohort, study: Study | None = None) -> str:
@@ -73,6 +81,13 @@ def cohort_value(text: str, cohort: Cohort, study: Study | None = None) -> str:
         return "Estimated by the search"
     unknown = f" ({checked.missing:,} unknown)" if checked.missing else ""
     return f"Cohort {limit_value(checked, checked.value)}{unknown}"
+
+
+def _add(text: str) -> None:
+    """One that is already there with another bound takes the new bound."""
+    mine = workspace()
+    mine.replace_limit(next((old for old in mine.limits() if stem_of(old) == stem_of(text)), None), text)
+    mine.refresh_widgets()
 
 
 def _on_a_condition(kind: str, cohort: Cohort) -> str | None:
