@@ -55,7 +55,14 @@ def tied(name: str, value: Any, change: Callable[[Any], None]) -> dict[str, Any]
     if not _same(st.session_state.get(f"{name} {editions.setdefault(name, 0)}", value), value):
         editions[name] += 1
     key = f"{name} {editions[name]}"
-    return {"key": key, "on_change": lambda: change(st.session_state[key])}
+    last = [value]
+
+    def moved() -> None:  # Streamlit also calls this for a widget that has just left the page
+        if key in st.session_state and not _same(st.session_state[key], last[0]):
+            last[0] = st.session_state[key]
+            change(last[0])
+
+    return {"key": key, "on_change": moved}
 
 
 def _same(one: Any, other: Any) -> bool:

@@ -114,6 +114,20 @@ class Workspace:
         self._limits = {name: on for text, on in listed.items() if (name := new if text == old else text)}
         self.search = self.search.but(limits=tuple(text for text, on in self._limits.items() if on))
 
+    def revise_limit(self, number: int, drawn: str, new: str | None = None, is_on: bool = True) -> None:
+        """For a card that was `drawn` with that text. A quick hand may have moved its bound since, or removed it."""
+        if now := self._limit_now(number, drawn):
+            self.replace_limit(now, new or now, is_on)
+
+    def remove_limit(self, number: int, drawn: str) -> None:
+        if now := self._limit_now(number, drawn):
+            self.replace_limit(now, None)
+
+    def _limit_now(self, number: int, drawn: str) -> str | None:
+        return next(
+            (text for text in list(self.limits())[number : number + 1] if stem_of(text) == stem_of(drawn)), None
+        )
+
     def confirm(self, table: Table, cohort: Cohort, scoring: ScoreSettings, saved: SavedStudy | None = None) -> None:
         """Start on the scores at once, so that they are under way whichever page is opened next."""
         self.confirmed = Confirmed(table, cohort, scoring, self.draft.example if self.draft else None)

@@ -14,11 +14,16 @@ def offer_better_limits() -> None:
     cohort = mine.analysed()
     for number, text in enumerate(mine.search.limits):
         limit = parse_limit(text)
-        about = [note for note in cohort.notes if note.kind == "complication" and limit.text in note.text]
+        quoted = f"“{limit.text}”"
+        about = [note for note in cohort.notes if note.kind == "complication" and quoted in note.text]
         if not about:
             continue
-        show.card(about[0].level, about[0].text)
-        with st.container(horizontal=True):
+        said = about[0].text.replace(quoted, f"“{limit_in_words(text, cohort.glossary)}”")
+        said = said.replace(
+            f" For a complication use {' or '.join(offers_for(limit, cohort))}.", ""
+        )  # as the buttons do
+        with st.container(horizontal=True, gap="xsmall"):
+            show.card(about[0].level, said)
             for better in offers_for(limit, cohort):
                 label = show.literal(f"Use “{limit_in_words(better, cohort.glossary)}”")
                 st.button(label, key=f"better {number} {better}", on_click=mine.replace_limit, args=(text, better))

@@ -1,7 +1,6 @@
 """Each limit as a sentence, with a switch, a slider for its bound, its values and its cost."""
 
 from collections.abc import Mapping
-from functools import partial
 
 import streamlit as st
 
@@ -39,16 +38,16 @@ def _card(number: int, text: str, is_on: bool, cohort: Cohort) -> None:
     mine, key = workspace(), f"{number} {stem_of(text)}"
     sentence = show.literal(limit_in_words(text, cohort.glossary))
     with st.container(horizontal=True, wrap=False, gap=None):
-        switch = show.tied(f"switch {key}", is_on, partial(mine.replace_limit, text, text))
+        switch = show.tied(f"switch {key}", is_on, lambda on: mine.revise_limit(number, text, is_on=on))
         st.toggle(sentence, is_on, width="stretch", wrap=True, **switch)
-        st.button("Remove", key=f"remove_{number}", type="tertiary", on_click=mine.replace_limit, args=(text, None))
+        st.button("Remove", key=f"remove_{number}", type="tertiary", on_click=mine.remove_limit, args=(number, text))
     dial = mine.remember(f"dial {number}", (cohort, text), lambda: dial_of(text, cohort))
     if dial is None or len(dial.stops) < 2:
         return
     bound = dial.bounds if len(dial.bounds) == 2 else dial.bounds[0]
 
     def move(value: float | tuple[float, float]) -> None:
-        mine.replace_limit(text, dial.text(*value) if isinstance(value, tuple) else dial.text(value))
+        mine.revise_limit(number, text, dial.text(*value) if isinstance(value, tuple) else dial.text(value))
 
     st.select_slider(
         f"Bound of limit {number + 1}",

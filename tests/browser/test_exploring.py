@@ -28,7 +28,7 @@ def test_one_screen_holds_the_loop_and_a_limit_is_added_and_moved_without_typing
     user.sees(" entered and ")
     assert user.trees() != free
     parts = (".card .title", ".figures", ".st-key-tree_panel svg:has(.node)", ".st-key-curve .js-plotly-plot")
-    for part in (*map(user.main.locator, parts), user.limit(GCS), user.page.locator(".st-key-setting_depth")):
+    for part in (*map(user.main.locator, parts), user.limit(GCS), user.page.locator('[class*="st-key-setting_depth"]')):
         expect(part).to_be_in_viewport(ratio=0.99)
 
     track = user.limit(GCS).get_by_test_id("stSlider")

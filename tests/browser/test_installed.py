@@ -18,26 +18,29 @@ def run(*command, folder):
     return subprocess.run(command, cwd=folder, env=ELSEWHERE, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
-def wheel(folder):
-    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder, ROOT, folder=folder)
-    return next(folder.glob("*.whl"))
-
-
-def git_url(folder):
-    if not (ROOT / ".git").exists():
-        pytest.skip("this is not a git checkout")
-    return f"git+{ROOT.as_uri()}"
-
-
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_once_installed_the_app_has_its_pages_and_fit_writes_its_report(source, visit, tmp_path):
-    venv.create(home := tmp_path / "environment", symlinks=os.name != "nt")
+def installed(source, folder):
+    """The new environment's folders of programs and of packages."""
+    venv.create(home := folder / "environment", symlinks=os.name != "nt")
     programs, packages = (Path(sysconfig.get_path(part, "venv", {"base": home})) for part in ("scripts", "purelib"))
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     install = ("-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation", "--ignore-installed")
-    run(programs / "python", *install, source(tmp_path), folder=tmp_path)
+    run(programs / "python", *install, source, folder=folder)
     assert (packages / "mosic_core").is_dir() and not any((packages / name).exists() for name in ("pages", "assets"))
+    return programs, packages
 
+
+def test_installed_from_git_the_package_has_the_dashboard_inside_it(tmp_path):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    programs, packages = installed(f"git+{ROOT.as_uri()}", tmp_path)
+    inside = {path.name for path in (packages / "mosic_core").rglob("*")}
+    assert {"app.py", "2_subgroup.py", "app.css", "report.html", "config.toml"} <= inside
+    assert "fit" in run(programs / "mosic", "--help", folder=tmp_path)
+
+
+def test_installed_from_a_wheel_the_app_has_its_pages_and_fit_writes_its_report(visit, tmp_path):
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT, folder=tmp_path)
+    programs, _ = installed(next(tmp_path.glob("*.whl")), tmp_path)
     quick = ("--model", "mlp", "--outcome-model", "linear", "--no-curve")
     run(programs / "mosic", "fit", "example:nhefs", *quick, "--out", "result", folder=tmp_path)
     assert "Who benefits most?" in (tmp_path / "result" / "report.html").read_text(encoding="utf-8")

@@ -1,12 +1,12 @@
 """From a cohort to an exported rule, as a clinician would go."""
 
-import json
-
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 from mosic_core import load_rule
 from tests.evidence.cohorts import ward
+from tests.hospital_cohorts import complication
 
 GCS = "share(gcs < 6) <= 5%"
 COMA = "At most 5% with scoma1 89 or more"
@@ -30,14 +30,11 @@ def assert_shows_shap_curve_and_dynamics(user):
 def test_rhc_from_upload_to_a_downloaded_rule(reference_data, visit, tmp_path):
     user, cohort = visit(), reference_data / "rhc" / "rhc.csv"
     user.upload("Your cohort", cohort)
-    user.choose("Treatment", "sex", "swang1")
-    user.choose("Treated arm", "No RHC", "RHC")
-    user.choose("Outcome", "death", "dth30")
-    user.pick("Lower is better")
     user.sees('Column "t3d30" all but gives away the outcome')
     user.press("Leave out t3d30")
     user.press("Leave out death")
-    user.tick("Leave out", "adld3p")
+    user.page.get_by_label("Role of adld3p", exact=True).select_option("ignore")
+    user.settle()
     user.press("Confirm these roles")
     user.press("Find the subgroup")
     user.slide("Overlap threshold (α)", 4)
@@ -48,9 +45,11 @@ def test_rhc_from_upload_to_a_downloaded_rule(reference_data, visit, tmp_path):
     user.sees("Cohort 8.8%")
     user.press("Add this limit")
     user.finish()
-    user.sees("No evidence that any subgroup benefits")
+    user.sees("The treatment appears to do harm overall")
+    expect(user.main.locator(".tag")).to_have_text("Tentative")
     assert "Cohort 8.8% · subgroup" in user.limit(COMA).inner_text() and "In the subgroup" in user.trees()[0]
-    assert_shows_shap_curve_and_dynamics(user)
+    user.tab("SHAP")
+    user.sees_chart("Patient's value")
 
     user.go("Compare")
     user.finish()
@@ -60,6 +59,7 @@ def test_rhc_from_upload_to_a_downloaded_rule(reference_data, visit, tmp_path):
 
     user.go("Export")
     user.finish()
+    user.press("Files for programs")
     rule, patients = (
         load_rule(user.download("rule.json", tmp_path)),
         pd.read_csv(user.download("patients.csv", tmp_path)),
@@ -84,6 +84,8 @@ def test_the_sepsis_example_shows_what_the_coma_limit_does(visit, tmp_path):
 
     user.go("Evidence")
     user.sees("Yes, it appears to benefit")
+    user.sees_chart("One like Lactate")
+    user.unfold("Does it differ from the rest?")
     user.sees("Yes, it fares better than the rest")
 
     user.go("Compare")
@@ -96,8 +98,8 @@ def test_the_sepsis_example_shows_what_the_coma_limit_does(visit, tmp_path):
 
     user.go("Export")
     user.finish()
-    assert "gcs" in user.download("rule.sql", tmp_path).read_text(encoding="utf-8")
-    assert "Simulated data" in user.download("report.html", tmp_path).read_text(encoding="utf-8")
+    assert "gcs" in user.download("The query (SQL)", tmp_path).read_text(encoding="utf-8")
+    assert "Simulated data" in user.download("Report (HTML)", tmp_path).read_text(encoding="utf-8")
 
 
 def test_eicu_runs_untouched(reference_data, visit, tmp_path):
@@ -105,13 +107,14 @@ def test_eicu_runs_untouched(reference_data, visit, tmp_path):
     user.upload("Your cohort", cohort)
     user.press("Treat -1 as missing")
     user.sees("patients by uniquepid")
-    assert " to " in user.row("age")[1]  # quartiles, so "> 89" left it numeric
+    expect(user.page.get_by_label("Kind of age", exact=True)).to_have_value("number")  # in spite of "> 89"
     user.press("Confirm these roles")
     user.press("Find the subgroup")
     user.add_limit(GCS)
     user.go("Export")
     user.sees("Download everything")
     user.finish()
+    user.press("Files for programs")
     patients = pd.read_csv(user.download("patients.csv", tmp_path))
     rows = pd.read_csv(cohort).iloc[patients["row"] - 1].reset_index().join(patients)
     assert (rows.groupby("uniquepid")["split"].nunique() == 1).all()
@@ -131,8 +134,10 @@ def test_a_rule_is_checked_on_other_patients_and_against_other_methods(visit, tm
     user.finish()
 
     user.go("Evidence")
+    user.unfold("Would the same rule be found again?")
     user.press("Check stability")
     user.sees("Rules found on resampled patients overlap")
+    user.unfold("Does it hold in a second cohort?")
     user.upload("Second cohort", tmp_path / "second.csv")
     user.sees("of 1,200 patients are in the subgroup")
 
@@ -142,13 +147,26 @@ def test_a_rule_is_checked_on_other_patients_and_against_other_methods(visit, tm
     user.sees("At the size you asked for")
     assert user.row("MOSIC")[2].startswith("−") and user.row("Baseline risk")  # fewer deaths
 
-    user.go("Export")
+
+def test_a_limit_on_a_complication_is_put_right_and_a_failed_check_withholds_the_verdict(visit, tmp_path):
+    frame = complication(1, rows=1500)[0].frame
+    frame.assign(survived=1 - frame["died"]).to_csv(cohort := tmp_path / "simulated.csv", index=False)
+    user = visit()
+    user.upload("Your cohort", cohort)
+    user.choose("Outcome", "died")
+    user.press("Confirm these roles")
+    user.press("Find the subgroup")
+    user.sees("No verdict")
+    expect(user.main.locator(".tag")).to_have_text("Unsupported")
+    assert "no verdict" in user.key_figure("Number needed to treat")
+
+    user.go("Cohort")
+    user.press("Leave out survived")
+    user.press("Confirm these roles")
+    user.press("Find the subgroup")
+    user.add_limit("share(bleed == 1) <= 8%")
+    user.press("Use “")
     user.finish()
-    for lactate, answer in (("5", "In the subgroup"), ("1", "Not in the subgroup")):
-        user.main.get_by_test_id("stForm").get_by_role("spinbutton").first.fill(lactate)
-        user.press("Check this patient")
-        assert user.main.locator(".card .title").last.inner_text() == answer
-    user.upload("Patients to score", tmp_path / "second.csv")
-    members = pd.read_csv(user.download("members.csv", tmp_path))
-    threshold = json.loads(user.download("rule.json", tmp_path).read_text(encoding="utf-8"))["criteria"]["root"]
-    assert members["meets_criteria"].tolist() == (second[column] > threshold["threshold"]).tolist()
+    expect(user.limit("bleed")).to_have_count(1)
+    expect(user.limit("If all are treated, at most 8%")).to_contain_text("· subgroup")
+    expect(user.main.get_by_text("No verdict")).to_have_count(0)

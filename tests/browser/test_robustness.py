@@ -5,13 +5,6 @@ from playwright.sync_api import expect
 from tests.browser.driver import PLAIN_STREAMLIT, ROOT, serving
 
 
-def start_slow_training(user):
-    user.pick("Forest")
-    user.unfold("More settings")
-    user.pick("Tune by cross-validation")
-    expect(user.page.locator(".st-key-cancel_run")).to_be_visible()
-
-
 def looks_seen_by(user):
     user.go("Subgroup")
     user.finish()
@@ -30,9 +23,14 @@ def test_a_deep_link_to_a_cold_server_opens_that_page_and_says_what_to_do(visit)
             user.leave()
 
 
-def test_training_survives_a_page_switch_and_a_reload_and_gives_way_to_a_slider_move(user):
-    start_slow_training(user)
-    user.sees("Out of date")
+def test_training_can_be_cancelled_survives_a_page_switch_and_a_reload_and_gives_way_to_a_slider_move(user):
+    user.pick("Forest")
+    user.unfold("More settings")
+    user.pick("Tune by cross-validation")
+    user.press("Cancel")
+    for text in ("Cancelled. Nothing is lost.", "Out of date", "This subgroup appears to benefit"):
+        user.sees(text)
+    user.press("Start again")
     user.go("Evidence")
     user.sees("Tuning")
     user.reload()
@@ -45,16 +43,6 @@ def test_training_survives_a_page_switch_and_a_reload_and_gives_way_to_a_slider_
     expect(user.main.get_by_text("Out of date")).to_have_count(0)
     user.go("Compare")
     user.sees("Forest of depth 3 · c = 45%")
-
-
-def test_cancelling_keeps_the_last_result_and_the_app_goes_on(user):
-    start_slow_training(user)
-    user.press("Cancel")
-    user.sees("Cancelled. Nothing is lost.")
-    user.sees("Out of date")
-    user.sees("This subgroup appears to benefit")
-    user.pick("Tune by cross-validation")
-    expect(user.main.get_by_text("Out of date")).to_have_count(0)
 
 
 def test_clashing_limits_are_mended_in_one_click_and_the_two_runs_can_be_compared(user):
@@ -93,8 +81,12 @@ def test_a_saved_study_reopens_with_its_rule_and_its_looks(user, visit, cohort, 
         later.leave()
 
 
-def test_a_bad_file_gets_a_reason_and_loses_nothing(user, tmp_path):
-    (damaged := tmp_path / "damaged.mosic").write_bytes(b"PK\x03\x04 cut short")
+def test_a_bad_file_loses_nothing_and_is_freed_and_a_study_of_the_first_release_opens(user, tmp_path):
+    def bytes_uploaded():
+        metrics = user.context.request.get(f"{user.address}/_stcore/metrics").text()
+        return sum(int(line.split()[-1]) for line in metrics.splitlines() if "UploadedFileManager" in line)
+
+    (damaged := tmp_path / "damaged.mosic").write_bytes(b"PK\x03\x04" + bytes(size := 20_000_000))
     rule = user.trees()
     user.go("Cohort")
     user.unfold("choose another cohort")
@@ -102,6 +94,18 @@ def test_a_bad_file_gets_a_reason_and_loses_nothing(user, tmp_path):
     user.sees("The saved study is damaged or incomplete")
     user.go("Subgroup")
     assert user.trees() == rule
+    user.go("Cohort")
+    assert bytes_uploaded() < size
+
+    user.unfold("choose another cohort")
+    user.upload("A saved study", ROOT / "tests" / "samples" / "format1" / "study.mosic")
+    user.sees("Reopened, with")
+    for page in ("Evidence", "Compare", "Subgroup"):
+        user.go(page)
+        user.finish()
+        expect(user.main.get_by_role("alert")).to_have_count(0)
+    expect(user.limit("At most 20% with gcs below 6")).to_contain_text("· subgroup")
+    expect(user.page.get_by_role("slider", name="Smallest subgroup")).to_have_value("30")
 
 
 def test_two_users_at_once_see_nothing_of_each_other(user, visit):

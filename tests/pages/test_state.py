@@ -41,6 +41,19 @@ def test_a_limit_keeps_its_place_when_it_is_switched_off_or_moved():
     assert mine.search.limits == tuple(mine.limits()) == (A, "mean(gcs) >= 10")
 
 
+def test_a_card_that_is_behind_the_hand_moves_its_own_limit_and_never_brings_one_back():
+    mine = Workspace()
+    mine.set_search(limits=(A, B))
+    for bound in (61, 62):
+        mine.revise_limit(0, A, f"mean(age) <= {bound}")
+    mine.revise_limit(0, A, is_on=False)
+    assert mine.limits() == {"mean(age) <= 62": False, B: True}
+    for _ in range(2):
+        mine.remove_limit(0, A)
+        mine.revise_limit(0, A)
+    assert mine.limits() == {B: True}
+
+
 def test_background_work_waits_while_the_users_search_runs(monkeypatch):
     monkeypatch.setattr(jobs, "_LONGEST_PAUSE", 600)
     monkeypatch.setattr(startup, "warm_up", lambda: None)
