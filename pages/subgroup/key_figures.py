@@ -2,10 +2,9 @@
 
 import math
 
-from mosic_core.evidence.estimates import Estimate
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.overview import Question
-from mosic_core.evidence.subgroup.risks import NumberNeeded
+from mosic_core.evidence.subgroup.risks import NumberNeeded, Risks
 from mosic_core.limits.check import LimitCheck
 from mosic_core.report import formats
 
@@ -16,8 +15,9 @@ def key_figures(findings: Findings, question: Question) -> list[Cell]:
     held_out, risks = findings.run.holdout, findings.evidence.risks.subgroup
     cells = [("Subgroup", formats.percent(held_out.size, 0), f"of {held_out.rows:,} held out")]
     if risks:
-        levels = f"{_level(risks.untreated, question)} → {_level(risks.treated, question)}"
-        cells.append(("Untreated → treated", levels, "in 100 of them" if question.binary else "their average"))
+        cells.append(
+            ("Untreated → treated", _levels(risks, question), "in 100 of them" if question.binary else "their average")
+        )
         if risks.number_needed:
             cells.append(_number_needed(risks.number_needed, findings))
     if held_out.limits:
@@ -25,11 +25,12 @@ def key_figures(findings: Findings, question: Question) -> list[Cell]:
     return [*cells, ("Rules looked at", f"{findings.adjusted.looks:,}", "and allowed for")]
 
 
-def _level(outcome: Estimate, question: Question) -> str:
+def _levels(risks: Risks, question: Question) -> str:
+    levels = risks.untreated.estimate, risks.treated.estimate
     if not question.binary:
-        return formats.number(outcome.estimate)
-    risk = 100 * min(max(outcome.estimate, 0), 1)
-    return f"{risk:.0f}" if risk >= 10 else f"{risk:.1f}"
+        return " → ".join(map(formats.number, levels))
+    is_fine = min(levels) < 0.1 or abs(levels[1] - levels[0]) < 0.05  # whole numbers would blur the difference
+    return " → ".join(f"{100 * min(max(level, 0), 1):.{int(is_fine)}f}" for level in levels)
 
 
 def _number_needed(needed: NumberNeeded, findings: Findings) -> Cell:

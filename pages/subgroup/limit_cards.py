@@ -26,8 +26,8 @@ def limit_cards(cohort: Cohort, run: Run | None, costs: Mapping[str, Cost] | Non
                 _card(number, text, listed[text], cohort)
                 show.aside(_values(text, cohort, run if listed[text] else None))
                 if listed[text] and not mine.search.subgroup:
-                    cost = views.cost_in_words(costs[text], mine.study.question) if costs and mine.study else "…"
-                    show.text(cost, "aside cost")
+                    cost = views.cost_in_words(costs[text], mine.study.question) if costs and mine.study else None
+                    show.text(cost or ("Working out its cost…" if run else "No rule yet"), "aside cost")
         if len(listed) < MAX_LIMITS:
             offered_limit(cohort)
             with st.expander("Add a limit", key=mine.key("add_limit")):

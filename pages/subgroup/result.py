@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from mosic_core.common.phrases import counted
 from mosic_core.evidence.findings import Findings
 from mosic_core.evidence.run import Run
 from mosic_core.exploration.changes import Change, change_between
@@ -15,11 +16,13 @@ from mosic_core.rule.criteria import Tree
 from mosic_core.study import Study
 from pages.shared import show, views
 from pages.shared.current import describe
+from pages.shared.navigation import link
 from pages.shared.waiting import in_background
 from pages.shared.workspace import workspace
 from pages.subgroup.key_figures import key_figures
 
 _PANEL = 400  # pixels, as in app.css
+_LINE = 42  # letters that fit beside the count of those who moved
 
 
 def result(study: Study, run: Run, is_current: bool) -> None:
@@ -50,8 +53,12 @@ def _headline(study: Study, findings: Findings, is_current: bool) -> None:
     views.headline(findings, question)
     if not is_current:
         show.text(f"Out of date: made with {describe(run.settings, question.glossary)}", "out-of-date")
-    for alarm, _ in views.alarms(study.cohort):
-        show.problem(alarm)
+    doubt, alarms = findings.concluded(question).doubt, [alarm for alarm, _ in views.alarms(study.cohort)]
+    for alarm in alarms:
+        if not (doubt and doubt.text == alarm):  # which the headline has just said
+            show.problem(alarm)
+    if alarms:
+        link("cohort", "Settle this on the Cohort page")
     show.warnings([wording.redrawn(findings.adjusted.looks_elsewhere)])
 
 
@@ -65,7 +72,7 @@ def _rule(study: Study, findings: Findings) -> None:
             show.caption(standing, "Your own rule")
             st.button("Back to the learned rule", type="tertiary", on_click=mine.set_search, kwargs={"subgroup": None})
         elif change and mine.before:
-            show.caption(standing, change.moves, change.questions)
+            show.caption(standing, change.moves, _in_a_line(change.questions))
             st.button("Undo", type="tertiary", on_click=mine.set_search, kwargs=dict(mine.before.settings))
         else:
             show.caption(standing, "Who is in the subgroup?" if is_tree else "What decides who is in the subgroup?")
@@ -76,6 +83,14 @@ def _rule(study: Study, findings: Findings) -> None:
         show.figure(bars, "importance", "The covariates that weigh most in the rule")
     else:
         show.text("Weighing the covariates…", "placeholder")
+
+
+def _in_a_line(changes: tuple[str, ...]) -> list[str]:
+    """As many as fit. The tab “What changed” lists them all."""
+    shown = [each for count, each in enumerate(changes, start=1) if len(" · ".join(changes[:count])) <= _LINE]
+    if rest := len(changes) - len(shown):
+        shown.append(f"{rest} more" if shown else f"{counted(rest, 'question')} changed")
+    return shown
 
 
 def _curve(study: Study, run: Run, is_current: bool) -> None:

@@ -7,7 +7,7 @@ from tests.browser.driver import ROOT, Visitor, launch_chromium, serving
 
 def take(user, name, height):
     user.finish()
-    user.page.set_viewport_size({"width": 1280, "height": height})
+    user.page.set_viewport_size({"width": 1366, "height": height})
     user.page.mouse.move(0, 0)
     user.page.wait_for_timeout(1500)  # the figures redraw
     user.page.screenshot(path=ROOT / "docs" / "images" / f"{name}.png")
@@ -17,14 +17,13 @@ if __name__ == "__main__":
     with sync_playwright() as playwright, serving() as address:
         user = Visitor(launch_chromium(playwright), address)
         user.press("Steroids in sepsis")
-        take(user, "cohort", 1120)
+        take(user, "cohort", 768)
         user.go("Subgroup")
-        take(user, "subgroup", 1066)
+        take(user, "subgroup", 768)
         user.go("Evidence")
-        take(user, "evidence", 1130)
+        take(user, "evidence", 1420)
         user.go("Compare")
-        user.press("Rerun without the safety limits")
-        take(user, "compare", 1050)
+        take(user, "compare", 960)
         user.go("Export")
-        take(user, "export", 1000)
+        take(user, "export", 900)
         user.leave()
