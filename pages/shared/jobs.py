@@ -13,7 +13,7 @@ from pages.shared import startup
 
 Result = TypeVar("Result")
 
-_PAINTING = 0.15  # seconds that the browser is given to draw a page, before background work goes on
+_PAINTING = 0.4  # seconds that the browser is given to draw a page, before background work goes on
 _LONGEST_PAUSE = 1.0  # seconds at a time: paused work may hold something that the user's own work needs
 
 

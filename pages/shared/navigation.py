@@ -34,6 +34,7 @@ def run_page() -> None:
             _study_menu()
             with st.container(key=f"page_{current.url_path}"):
                 current.run()
+            _load_graphviz()
     except Exception as error:
         if not isinstance(error, MosicError):
             logging.getLogger("mosic").exception("A page failed")
@@ -69,6 +70,14 @@ def _study_menu() -> None:
                 "or once the app stops, save it on the Export page."
             )
             st.button("Forget this study now", on_click=mine.clear)
+
+
+def _load_graphviz() -> None:
+    """An unseen drawing makes the browser load Graphviz while the user checks the roles, and not for the first tree."""
+    mine = workspace()
+    with st.container(key="ahead"):
+        if not mine.is_empty and mine.shown is None:
+            st.graphviz_chart('graph { layout=nop2; a [pos="0,0"] }')
 
 
 def _navigation() -> StreamlitPage:

@@ -6,6 +6,7 @@ may overlap.
 """
 
 import textwrap
+import zlib
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import count
@@ -76,6 +77,8 @@ def tree_dot(rule: Rule, captions: Captions = None, tentative: bool = False, hig
             line = " ".join([start] * 2 + [_at(stem, y)] * 3 + [_at(left, y)] * 2)  # two straight Bézier pieces
             beside = _at(left - _room(words) / 2, y + 5)
             graph.edge(_name(above.place), _name(place), words, pos=line, lp=beside, penwidth="0.8")
+    # The browser works out how to morph every shape of a graph into its namesake's, which takes it up to a second.
+    graph.name = f"tree{zlib.crc32(graph.source.encode('utf-8', 'replace'))}"
     return str(graph.source)
 
 
