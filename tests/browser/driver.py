@@ -103,7 +103,7 @@ class Visitor:
     def trees(self, count=1):
         drawings = self.main.get_by_test_id("stGraphVizChart").locator("svg").locator("visible=true")
         expect(drawings).to_have_count(count)
-        return drawings.all_text_contents()
+        return ["\n".join(drawing.locator("text").all_text_contents()) for drawing in drawings.all()]
 
     def key_figure(self, name, number=0):
         """A value in a strip of key figures, with its small print."""

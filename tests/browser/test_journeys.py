@@ -5,11 +5,12 @@ import pytest
 from playwright.sync_api import expect
 
 from mosic_core import load_rule
+from mosic_core.baselines.registry import BASELINES
 from tests.evidence.cohorts import ward
 from tests.hospital_cohorts import complication
 
 GCS = "share(gcs < 6) <= 5%"
-COMA = "At most 5% with scoma1 89 or more"
+COMA = "At most 1% with scoma1 89 or more"
 
 
 def percent(cell):
@@ -42,6 +43,7 @@ def test_rhc_from_upload_to_a_downloaded_rule(reference_data, visit, tmp_path):
     user.choose("Patients whose", "scoma1")
     user.choose("Test", "is at least")
     user.type("Value", "89")
+    user.type("At most (% of the subgroup)", "1")
     user.sees("Cohort 8.8%")
     user.press("Add this limit")
     user.finish()
@@ -67,7 +69,7 @@ def test_rhc_from_upload_to_a_downloaded_rule(reference_data, visit, tmp_path):
     assert rule.apply(cohort)["in_subgroup"].tolist() == patients["in_subgroup"].tolist()
     train = patients.join(pd.read_csv(cohort)["scoma1"]).query("split == 'train'")
     members = train.query("in_subgroup == 1")
-    assert len(members) >= 0.4 * len(train) and (members["scoma1"] >= 89).mean() <= 0.05
+    assert len(members) >= 0.4 * len(train) and (members["scoma1"] >= 89).mean() <= 0.01
     assert members["propensity"].between(0.05, 0.95).all()
 
 
@@ -145,7 +147,7 @@ def test_a_rule_is_checked_on_other_patients_and_against_other_methods(visit, tm
     user.tab("Other methods")
     user.press("Run these methods")
     user.sees("At the size you asked for")
-    assert user.row("MOSIC")[2].startswith("−") and user.row("Baseline risk")  # fewer deaths
+    assert user.row("MOSIC")[2].startswith("−") and user.row(BASELINES["baseline-risk"].title)  # fewer deaths
 
 
 def test_a_limit_on_a_complication_is_put_right_and_a_failed_check_withholds_the_verdict(visit, tmp_path):

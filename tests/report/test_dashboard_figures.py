@@ -18,7 +18,8 @@ def test_the_figures_of_single_patients_escape_names_too():
     study, run = hostile_study()
     swarm = beeswarm(study.explanation(run))
     scatter = effect_against_propensity(study.scores, study.members(run), study.question, 0.05)
-    texts = [*swarm.layout.yaxis.ticktext, *(text for trace in swarm.data for text in trace.hovertext)]
+    labels = [text.replace("<br>", " ") for text in swarm.layout.yaxis.ticktext]  # long ones are wrapped
+    texts = [*labels, *(text for trace in swarm.data for text in trace.hovertext)]
     assert any("&lt;a href" in text for text in texts) and not any("<" in text for text in texts)
     assert [len(trace.x) for trace in scatter.data[:2]] == [run.holdout.rows - run.holdout.members, run.holdout.members]
 
