@@ -109,6 +109,8 @@ def limits_table(run: Run, question: Question, prices: Sequence[Price] = ()) -> 
     asked = f"{formats.number(100 * run.settings.min_size, 6)}%"
     size = f"{formats.percent(run.train.size)} against at least {asked}: {enough}"
     rows = [("Size of the subgroup (c)", size, formats.percent(run.holdout.size), "")]
+    if run.settings.subgroup:  # it was not searched for, so neither c nor any limit shaped it
+        rows, prices = [("Size of the subgroup", formats.percent(run.train.size), *rows[0][2:])], ()
     costs = {price.text: price for price in prices}
     for trained, held_out in zip(run.train.limits, run.holdout.limits, strict=True):
         cost = wording.price(costs[trained.text], trained, question) if trained.text in costs else ""
