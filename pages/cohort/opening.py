@@ -56,8 +56,10 @@ def _ways_in() -> None:
 
 def _take(key: str) -> None:
     mine, uploaded = workspace(), st.session_state[key]
-    if uploaded is None:
+    # Streamlit may call this again for an uploader that has just left the page.
+    if uploaded is None or st.session_state.get("taken") == uploaded.file_id:
         return
+    st.session_state["taken"] = uploaded.file_id
     upload, mine.notices = Upload(uploaded.name, uploaded.getvalue()), []
     try:
         if upload.name.lower().endswith(SUFFIX):

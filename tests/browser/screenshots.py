@@ -8,7 +8,7 @@ from tests.browser.driver import ROOT, Visitor, launch_chromium, serving
 def take(user, name, height):
     user.finish()
     user.page.set_viewport_size({"width": 1366, "height": height})
-    user.page.mouse.move(0, 0)
+    user.page.mouse.move(900, 5)
     user.page.wait_for_timeout(1500)  # the figures redraw
     user.page.screenshot(path=ROOT / "docs" / "images" / f"{name}.png")
 

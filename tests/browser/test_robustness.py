@@ -1,8 +1,41 @@
 """What users do that the happy path does not: odd links, impatience, mistakes, coming back, and sharing a server."""
 
+import sys
+
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import PLAIN_STREAMLIT, ROOT, serving
+
+
+# Tuning lasts until it is cancelled, however quick the computer.
+ENDLESS_TUNING = """
+import time
+from streamlit.web.cli import main
+from mosic_core.search import solve
+
+def tune(task, progress):
+    while True:
+        progress(0.5, "Tuning")
+        time.sleep(0.1)
+
+solve.tune = tune
+main()
+"""
+
+
+@pytest.fixture
+def tuning_user(visit, cohort):
+    with serving((sys.executable, "-c", ENDLESS_TUNING, *PLAIN_STREAMLIT[3:])) as address:
+        user = visit(address=address)
+        user.upload("Your cohort", cohort)
+        user.press("Confirm these roles")
+        user.press("Find the subgroup")
+        user.trees()
+        user.unfold("More settings")
+        user.pick("Tune by cross-validation")
+        yield user
+        user.leave()
 
 
 def looks_seen_by(user):
@@ -23,10 +56,8 @@ def test_a_deep_link_to_a_cold_server_opens_that_page_and_says_what_to_do(visit)
             user.leave()
 
 
-def test_training_can_be_cancelled_survives_a_page_switch_and_a_reload_and_gives_way_to_a_slider_move(user):
-    user.pick("Forest")
-    user.unfold("More settings")
-    user.pick("Tune by cross-validation")
+def test_training_can_be_cancelled_survives_a_page_switch_and_a_reload_and_gives_way_to_a_slider_move(tuning_user):
+    user = tuning_user
     user.press("Cancel")
     for text in ("Cancelled. Nothing is lost.", "Out of date", "This subgroup appears to benefit"):
         user.sees(text)
@@ -42,7 +73,7 @@ def test_training_can_be_cancelled_survives_a_page_switch_and_a_reload_and_gives
     user.pick("Tune by cross-validation")
     expect(user.main.get_by_text("Out of date")).to_have_count(0)
     user.go("Compare")
-    user.sees("Forest of depth 3 · c = 45%")
+    user.sees("Tree of depth 3 · c = 45%")
 
 
 def test_clashing_limits_are_mended_in_one_click_and_the_two_runs_can_be_compared(user):
