@@ -7,7 +7,6 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import PLAIN_STREAMLIT, ROOT, serving
 
-
 # Tuning lasts until it is cancelled, however quick the computer.
 ENDLESS_TUNING = """
 import time
