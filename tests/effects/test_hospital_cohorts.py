@@ -42,6 +42,7 @@ def test_treatment_by_hospital_is_analysed_as_a_cluster_trial(seed):
     by_hospital = simulation.frame.groupby(["treated", "hospital"])["died"].mean().groupby(level=0).sem()
     assert scores.sites.use == "cluster trial" and "cluster trial" in scores.sites.described(simulation.cohort())
     assert effect.standard_error == pytest.approx(np.hypot(*by_hospital), rel=0.25)
+    assert kinds.analysed(simulation)[1].conclusion.doubt is None
 
 
 def test_a_contraindication_is_named_and_becomes_a_clause_of_the_rule():

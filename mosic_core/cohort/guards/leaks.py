@@ -21,6 +21,7 @@ GIVEAWAY_AUC = 0.95
 GIVEAWAY_VARIANCE = 0.9
 _MOST_ROWS = 50_000
 _MOST_BINS = 32
+_LARGE_CLUSTER = 8  # rows
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,9 @@ def leak_notes(cohort: Cohort) -> list[Note]:
     outcome, treated = cohort.outcome[rows], cohort.treated[rows]
     ranks = pd.Series(outcome).rank(pct=True).to_numpy()
     event = f"had {cohort.outcome_label}" if cohort.time is None else "had the event"
+    cluster = (cohort.patient if cohort.site is None else cohort.site)[rows]
+    first, place = np.unique(cluster, return_index=True, return_inverse=True)[1:]
+    by_cluster = len(rows) >= _LARGE_CLUSTER * len(first) and np.mean(treated == treated[first][place]) > 0.9
     notes = []
     for name in cohort.covariates:
         if name in cohort.roles.keep and reason_to_leave_out(name, cohort.frame[name]) is None:
@@ -48,6 +52,8 @@ def leak_notes(cohort: Cohort) -> list[Note]:
             sign = _explained_variance(groups, ranks)
         if sign:
             notes.append(_alarm(name, "outcome", sign))
+        if by_cluster and (groups.codes == groups.codes[first][place]).all():
+            continue  # in a cluster trial any trait of the sites, such as their beds, tells the arms apart
         if sign := _separation(groups, treated):
             notes.append(_alarm(name, "treatment", sign))
         elif sign := _pure_group(groups, treated, "were treated"):
