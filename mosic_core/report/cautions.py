@@ -46,20 +46,27 @@ def sensitivity(found: Sensitivity, question: Question, whose: str) -> str:
         return (
             f"{lead} A hidden confounder as strong as {question.glossary.label(first.column)} could move it by {moved}."
         )
-    needed = (
-        f"It would have to explain {percent(found.robustness)} of what is unexplained in both treatment and outcome."
-    )
     if not found.benchmarks:
-        return f"No measured covariate confounds {whose} effect. To erase it, a hidden one would be needed. {needed}"
+        needed = f"{percent(found.robustness)} of what is unexplained in both treatment and outcome"
+        return f"To erase {whose} effect, a hidden confounder would have to explain {needed}.{_all(found, question)}"
     erasing, unsettling = ([each for each in found.benchmarks if getattr(each, way)] for way in ("erases", "unsettles"))
     benchmark = (erasing or unsettling or found.benchmarks[:1])[-1]  # the weakest that would do it
     like = f"A hidden confounder as strong as {question.glossary.label(benchmark.column)}"
     if erasing:
         return f"{like} could erase {whose} effect."
-    moved = f"{amount(benchmark.bias, question, signed=False)} {unit(question)}"
+    moved = f"could move {whose} effect by {amount(benchmark.bias, question, signed=False)} {unit(question)}"
     if unsettling:
-        return f"{like} could move {whose} effect by {moved}, enough for its interval to reach zero."
-    return f"{like}, the strongest measured, could move {whose} effect by only {moved}: the answer would stand."
+        return f"{like} {moved}, enough for its interval to reach zero."
+    return f"{like}, which adds most to the other covariates, {moved}: the answer would stand.{_all(found, question)}"
+
+
+def _all(found: Sensitivity, question: Question) -> str:
+    if found.together is None:
+        return ""
+    stands = found.together < max(found.effect.low, -found.effect.high)
+    moved = f"{amount(found.together, question, signed=False)} {unit(question)}"
+    ending = "and the answer would stand" if stands else "enough for its interval to reach zero"
+    return f" One as strong as all the covariates together could move it by {moved}, {ending}."
 
 
 def models(found: ModelComparison, question: Question) -> str:

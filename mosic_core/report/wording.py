@@ -99,7 +99,7 @@ def benefit_verdict(effects: Effects, question: Question, adjusted: Adjusted | N
     """The answer to "Does this subgroup benefit?"."""
     effect = effects.subgroup
     detail = f"In the subgroup, {effect_in_words(effect, question)}."
-    titles = ("Yes, it appears to benefit", "No evidence of benefit", "No: treatment appears to harm it")
+    titles = ("Yes, it appears to benefit", "Not shown in the held-out patients", "No: treatment appears to harm it")
     return _verdict(effect, adjusted.effect if adjusted else None, adjusted, question, detail, titles)
 
 

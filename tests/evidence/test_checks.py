@@ -7,7 +7,7 @@ import pytest
 from scipy.special import expit
 
 from mosic_core.evidence.checks.models import ModelComparison
-from mosic_core.evidence.checks.sensitivity import Strength, sensitivity_of
+from mosic_core.evidence.checks.sensitivity import Benchmark, Sensitivity, Strength, sensitivity_of
 from mosic_core.evidence.conclusion import conclude
 from mosic_core.evidence.estimates import Estimate, Verdict
 from mosic_core.evidence.sample import Sample
@@ -105,3 +105,21 @@ def test_a_covariates_benchmark_bounds_the_bias_of_leaving_it_out():
     strongest = findings.checks.sensitivity.benchmarks[0]
     assert strongest.column == "x0" and 1 <= strongest.bias / (findings.everyone.estimate - left_out) < 2.5
     assert "as strong as x0" in cautions.all_checks(study.overview, findings)[cautions.HIDDEN]
+
+
+def test_confounders_that_stand_in_for_each_other_are_bounded_together():
+    simulation = confounded(hidden=False, ignore=("fracture",))
+    twin = simulation.frame["x0"] + np.random.default_rng(0).normal(0, 0.05, len(simulation.frame))
+    study, findings = kinds.analysed(replace(simulation, frame=simulation.frame.assign(twin=twin)))
+    found = study.findings(findings.run).checks.sensitivity
+    bias = abs(findings.everyone.estimate - findings.checks.models.crude.estimate)
+    assert all(each.bias < bias for each in found.benchmarks) and bias < found.together
+
+
+@pytest.mark.parametrize(("together", "ending"), [(0.03, "would stand."), (0.09, "to reach zero.")])
+def test_a_reassuring_benchmark_comes_with_that_of_all_the_covariates(together, ending):
+    weak = Benchmark(column="age", bias=0.002, erases=False, unsettles=False)
+    effect = Estimate(estimate=-0.1, standard_error=0.02, low=-0.14, high=-0.06)
+    found = Sensitivity(effect=effect, robustness=0.1, benchmarks=(weak,), together=together)
+    said = cautions.sensitivity(found, shared_study().question, "everyone's")
+    assert f"together could move it by {100 * together:.1f}" in said and said.endswith(ending)

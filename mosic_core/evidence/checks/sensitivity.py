@@ -2,7 +2,8 @@
 
 One that explains a share y of the outcome's unexplained variance, and a share d of the weights' variance, can move the
 estimate by at most √(σ² ν² · y · d / (1 − d)). A covariate's own shares come from leaving it out of both models. They
-are taken from training rows only, since they name a variable.
+are taken from training rows only, since they name a variable. Covariates that stand in for each other, as a score and
+its parts do, each seem weak, so all of them together are a yardstick too.
 """
 
 from dataclasses import dataclass
@@ -26,7 +27,7 @@ _PENALTY = 3.0
 
 @dataclass(frozen=True)
 class Strength:
-    column: str
+    column: str | None  # None for all the covariates together
     outcome: float  # y
     treatment: float  # d
 
@@ -44,6 +45,7 @@ class Sensitivity(Frozen):
     effect: Estimate  # the one that is put to the test
     robustness: float  # explaining this share of both outcome and weights could bring it to zero
     benchmarks: tuple[Benchmark, ...]  # the strongest first
+    together: float | None = None  # the most that one as strong as all the covariates could move the estimate
 
 
 def sensitivity_of(
@@ -52,15 +54,15 @@ def sensitivity_of(
     """`residual` is each of the sample's rows' outcome, less its prediction."""
     scale, size = bias_scale(sample, residual, members), abs(effect.estimate)
     margin = max(effect.low, -effect.high, 0.0)
-    biases = sorted(
-        ((bias_bound(scale, each.outcome, each.treatment), each.column) for each in strengths), reverse=True
-    )
+    bounds = {each.column: bias_bound(scale, each.outcome, each.treatment) for each in strengths}
+    biases = sorted(((bias, name) for name, bias in bounds.items() if name is not None), reverse=True)
     benchmarks = (
         Benchmark(column=name, bias=bias, erases=bias >= size, unsettles=bias >= margin) for bias, name in biases
     )
     ratio = (size / scale) ** 2 if scale else 1e6
     robustness = (np.sqrt(ratio**2 + 4 * ratio) - ratio) / 2
-    return Sensitivity(effect=effect, robustness=robustness, benchmarks=tuple(benchmarks)[:_SHOWN])
+    shown = tuple(benchmarks)[:_SHOWN]
+    return Sensitivity(effect=effect, robustness=robustness, benchmarks=shown, together=bounds.get(None))
 
 
 def bias_scale(sample: Sample, residual: Floats, members: Mask) -> float:
@@ -77,7 +79,7 @@ def bias_bound(scale: float, outcome: float, treatment: float) -> float:
 
 
 def strengths_of(scores: Scores, is_event: bool) -> tuple[Strength, ...]:
-    """Of the few covariates that confound most, in models with a slope and a bend for each."""
+    """Of the few covariates that confound most, and of all, in models with a slope and a bend for each."""
     rows = capped(scores.train & scores.supported, scores.settings.seed, _MOST_ROWS)
     owner = np.repeat(np.arange(len(scores.columns)), [column.width for column in scores.columns])
     design, treated, weights = scores.design[rows].astype(float), scores.treated[rows] * 1.0, scores.weights[rows]
@@ -100,9 +102,10 @@ def strengths_of(scores: Scores, is_event: bool) -> tuple[Strength, ...]:
 
     unexplained, spread, slopes = fitted(owner >= 0)
     confounding = np.bincount(owner, np.abs(slopes) * features.var(axis=0))
+    strongest = np.argsort(-confounding.round(9), kind="stable")[:_REFITTED].tolist()
     strengths = []
-    for index in np.argsort(-confounding.round(9), kind="stable")[:_REFITTED].tolist():
-        without = fitted(owner != index)
+    for name, kept in [*((scores.columns[index].name, owner != index) for index in strongest), (None, owner < 0)]:
+        without = fitted(kept)
         shares = np.clip([without[0] / max(unexplained, 1e-12) - 1, spread / without[1] - 1], 0, 0.99).tolist()
-        strengths.append(Strength(scores.columns[index].name, *shares))
+        strengths.append(Strength(name, *shares))
     return tuple(each for each in strengths if each.outcome and each.treatment)
