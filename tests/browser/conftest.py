@@ -1,12 +1,26 @@
+import sys
+
 import pytest
 
 from tests.browser.driver import Visitor, serving
 from tests.evidence.cohorts import ward
 
+# The launcher's own flags. Searching ahead for the usual time after every move would hold up the other tests.
+BRIEFLY_AHEAD = """
+import sys
+from streamlit.web.cli import main
+from mosic_core.cli.app import streamlit_command
+from mosic_core.exploration import neighbours
+
+neighbours._IDLE_SECONDS /= 20
+command = streamlit_command(int(sys.argv[1]), browser=False)
+main(command[command.index("run"):])
+"""
+
 
 @pytest.fixture(scope="session")
 def server():
-    with serving() as address:
+    with serving((sys.executable, "-c", BRIEFLY_AHEAD)) as address:
         yield address
 
 

@@ -1,6 +1,7 @@
 """The product as it is installed, away from the checkout. Its dependencies are borrowed from this environment."""
 
 import os
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -12,6 +13,7 @@ import pytest
 from tests.browser.driver import ROOT, serving
 
 ELSEWHERE = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+BYTECODE = shutil.ignore_patterns("*.pyc")
 
 
 def run(*command, folder):
@@ -29,6 +31,15 @@ def installed(source, folder):
     return programs, packages
 
 
+def lend_compiled_code(packages):
+    """It spares a minute of compiling, which tests/common covers. numba goes by each source file's date."""
+    for stamp in (ROOT / "mosic_core").rglob("compiled-from.sha256"):
+        folder = stamp.parents[1].relative_to(ROOT)
+        shutil.copytree(stamp.parent, packages / folder / "__pycache__", dirs_exist_ok=True, ignore=BYTECODE)
+        for source in (ROOT / folder).glob("*.py"):
+            shutil.copystat(source, packages / folder / source.name)
+
+
 def test_installed_from_git_the_package_has_the_dashboard_inside_it(tmp_path):
     if not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
@@ -40,7 +51,8 @@ def test_installed_from_git_the_package_has_the_dashboard_inside_it(tmp_path):
 
 def test_installed_from_a_wheel_the_app_has_its_pages_and_fit_writes_its_report(visit, tmp_path):
     run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT, folder=tmp_path)
-    programs, _ = installed(next(tmp_path.glob("*.whl")), tmp_path)
+    programs, packages = installed(next(tmp_path.glob("*.whl")), tmp_path)
+    lend_compiled_code(packages)
     quick = ("--model", "mlp", "--outcome-model", "linear", "--no-curve")
     run(programs / "mosic", "fit", "example:nhefs", *quick, "--out", "result", folder=tmp_path)
     assert "Who benefits most?" in (tmp_path / "result" / "report.html").read_text(encoding="utf-8")
