@@ -1,4 +1,4 @@
-"""how often the 95% interval covers the subgroup's true effect (100 simulated cohorts of 3,000 each)"""
+"""how often the 95% interval covers the subgroup's true effect (200 simulated cohorts of 3,000 each)"""
 
 from mosic_core.examples.sepsis import sepsis_simulation
 from mosic_core.examples.simulations import paper_simulation
@@ -27,5 +27,5 @@ def one_cohort(seed):
 
 
 def main():
-    runs = repeat(one_cohort, range(100)).groupby(["outcome", "group"])
+    runs = repeat(one_cohort, range(200)).groupby(["outcome", "group"])
     show(runs.agg(coverage=("covers", "mean"), bias=("error", "mean"), **{"its SE": ("error", "sem")}))

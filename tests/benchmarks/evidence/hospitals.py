@@ -1,14 +1,15 @@
-"""claims of benefit, withheld verdicts, bias and coverage, on 200 simulated cohorts of each kind that hospitals have"""
-
-from itertools import product
+"""claims of benefit, withheld verdicts, bias and coverage, on simulated cohorts of the kinds that hospitals have"""
 
 import numpy as np
 
 from tests import hospital_cohorts as kinds
 from tests.benchmarks.common import repeat, show
 
-NO_EFFECT = ("contraindication", "hospitals", "cluster_trial", "few_events", "out_of_range", "many_confounders")
-OTHERS = ("well_behaved", "real_benefit", "competing_death")
+COHORTS = {  # a rate near 5% takes many cohorts to pin down
+    **dict.fromkeys(("contraindication", "hospitals", "cluster_trial", "few_events"), 500),
+    **dict.fromkeys(("out_of_range", "many_confounders", "well_behaved"), 200),
+    **dict.fromkeys(("real_benefit", "competing_death"), 100),
+}
 
 
 def one_cohort(case):
@@ -26,5 +27,6 @@ def one_cohort(case):
     }
 
 
-def main(cohorts=200):
-    show(repeat(one_cohort, product(NO_EFFECT + OTHERS, range(cohorts))).groupby("cohort", sort=False).mean())
+def main():
+    cases = [(kind, seed) for kind, count in COHORTS.items() for seed in range(count)]
+    show(repeat(one_cohort, cases).groupby("cohort", sort=False).mean().assign(cohorts=COHORTS))

@@ -1,9 +1,9 @@
-"""the three questions in 300 simulated trials of 2,000 patients for each kind of effect, and 100 of 10,000"""
-
-from itertools import product
+"""the three questions in simulated trials of 2,000 patients, or 10,000 for a constant risk ratio"""
 
 from tests import hospital_cohorts as kinds
 from tests.benchmarks.common import repeat, show
+
+TRIALS = {"none": 1000, "constant": 500, "threshold": 300, "ratio": 100}
 
 
 def one_trial(case):
@@ -22,6 +22,6 @@ def one_trial(case):
     }
 
 
-def main(cohorts=300):
-    cases = [*product(("none", "constant", "threshold"), range(cohorts)), *product(["ratio"], range(cohorts // 3))]
-    show(repeat(one_trial, cases).groupby("effect", sort=False).mean())
+def main():
+    cases = [(effect, seed) for effect, count in TRIALS.items() for seed in range(count)]
+    show(repeat(one_trial, cases).groupby("effect", sort=False).mean().assign(trials=TRIALS))
