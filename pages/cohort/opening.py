@@ -15,7 +15,7 @@ from mosic_core.reading.table import Table
 from mosic_core.settings import ScoreSettings, SearchSettings
 from pages.cohort.raw_tables import choose_raw_tables
 from pages.shared import show
-from pages.shared.reading_form import already_read
+from pages.shared.files.reading_form import already_read
 from pages.shared.workspace import Draft, Upload, workspace
 
 

@@ -21,8 +21,8 @@ from pages.cohort.opening import choose_source
 from pages.cohort.question import ask_the_question
 from pages.cohort.saved_view import saved_without_data
 from pages.shared import show
+from pages.shared.files.reading_form import dictionary_upload, doubt, in_plain_words, reading_options, refusal, table_of
 from pages.shared.navigation import begin, page
-from pages.shared.reading_form import dictionary_upload, doubt, in_plain_words, reading_options, refusal, table_of
 from pages.shared.workspace import Draft, Upload, workspace
 
 _READING = "How to read the file: dictionary, missing codes, sheet, encoding"

@@ -6,7 +6,7 @@ from mosic_core.outputs.archive import SavedStudy
 from mosic_core.report import wording
 from pages.shared import show, views
 from pages.shared.current import describe
-from pages.shared.downloads import downloads
+from pages.shared.files.downloads import downloads
 from pages.shared.workspace import workspace
 
 

@@ -11,7 +11,7 @@ from mosic_core.report.figures.stability import importance_across_rules, patient
 from mosic_core.rule.limit_words import limit_in_words
 from mosic_core.study import Study
 from pages.shared import show, views
-from pages.shared.other_files import other_file
+from pages.shared.files.other_files import other_file
 from pages.shared.waiting import on_request, result_of
 from pages.shared.workspace import workspace
 

@@ -12,9 +12,9 @@ from mosic_core.study import Study
 from pages.export.patient_form import check_patient
 from pages.shared import show
 from pages.shared.current import study_and_run
-from pages.shared.downloads import downloads, what_the_files_say
+from pages.shared.files.downloads import downloads, what_the_files_say
+from pages.shared.files.other_files import score_file
 from pages.shared.navigation import begin
-from pages.shared.other_files import score_file
 from pages.shared.waiting import result_of
 from pages.shared.workspace import Confirmed, workspace
 

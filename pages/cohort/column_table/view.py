@@ -18,7 +18,7 @@ from mosic_core.reading.table import Note, Table, kind_of
 from mosic_core.settings import Fix
 from pages.cohort.column_table.profiles import profile_of
 from pages.cohort.editing import RolesEditor
-from pages.shared.reading_form import in_plain_words
+from pages.shared.files.reading_form import in_plain_words
 from pages.shared.workspace import workspace
 
 _ROLES = {

@@ -9,7 +9,7 @@ from mosic_core.reading.table import Table
 from mosic_core.rule.applying.cautions import how_applied
 from mosic_core.rule.rule import Rule
 from pages.shared import show
-from pages.shared.reading_form import reading_options
+from pages.shared.files.reading_form import reading_options
 from pages.shared.workspace import Draft, Upload, workspace
 
 
