@@ -17,10 +17,13 @@ class Optimism:
 
     size: float
     amount: float  # a mean or a sum
-    share: float  # less, since its standard error is taken at the bound, where it is largest
+    share: float
+    risk: float  # or an excess: less, since its out-of-fold predictions must keep the limit too
 
     def of(self, measure: Measure) -> float:
-        return self.amount if isinstance(measure.limit.subject, str) else self.share
+        if isinstance(measure.limit.subject, str):
+            return self.amount
+        return self.risk if measure.limit.statistic in ("risk", "excess") else self.share
 
 
 def size_with_margin(needed: float, weights: Floats, patient: Ints, errors: float) -> float:

@@ -39,4 +39,5 @@ def search(problem: Problem, warm: Relaxation | None, progress: Progress) -> Sea
 
 
 def optimism(settings: SearchSettings) -> Optimism:
-    return Optimism(size=0.1 * settings.depth, amount=0.15 * settings.depth, share=0.1 * settings.depth)
+    usual = 0.1 * settings.depth
+    return Optimism(size=usual, amount=0.15 * settings.depth, share=usual, risk=usual)

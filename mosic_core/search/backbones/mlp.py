@@ -92,4 +92,4 @@ def search(problem: Problem, warm: Relaxation | None, progress: Progress) -> Sea
 
 
 def optimism(settings: SearchSettings) -> Optimism:
-    return Optimism(size=0.0, amount=0.05, share=0.05)
+    return Optimism(size=0.0, amount=0.05, share=0.3, risk=0.05)

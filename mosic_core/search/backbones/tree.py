@@ -35,4 +35,4 @@ def search(problem: Problem, warm: Relaxation | None, progress: Progress) -> Sea
 
 def optimism(settings: SearchSettings) -> Optimism:
     fine = 0.15 * max(settings.depth - 3, 0)  # a shallow tree moves in steps, which leave room of their own
-    return Optimism(size=fine, amount=0.1 * settings.depth, share=fine)
+    return Optimism(size=fine, amount=0.1 * settings.depth, share=max(fine, 0.25), risk=fine)

@@ -3,7 +3,7 @@
 from tests import hospital_cohorts as kinds
 from tests.benchmarks.common import repeat, show
 
-TRIALS = {"none": 1000, "constant": 500, "threshold": 300, "ratio": 100}
+TRIALS = {"none": 2000, "constant": 2000, "threshold": 300, "ratio": 100}
 
 
 def one_trial(case):
