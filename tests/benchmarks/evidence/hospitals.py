@@ -6,7 +6,8 @@ from tests import hospital_cohorts as kinds
 from tests.benchmarks.common import repeat, show
 
 COHORTS = {  # a rate near 5% takes many cohorts to pin down
-    **dict.fromkeys(("contraindication", "hospitals", "cluster_trial", "few_events"), 500),
+    "contraindication": 1500,
+    **dict.fromkeys(("hospitals", "cluster_trial", "few_events"), 500),
     **dict.fromkeys(("out_of_range", "many_confounders", "well_behaved"), 200),
     **dict.fromkeys(("real_benefit", "competing_death"), 100),
 }
