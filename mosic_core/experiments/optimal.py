@@ -53,7 +53,8 @@ def matched_tree(trial: Trial, study: Study, search: SearchSettings, sizes: Sequ
             raise InputError("There is no optimal tree to match. List optimal-tree before this method.")
         reached = float(trial.optimal[size][study.scores.train].mean())
         same = {"depth": _DEPTH, "min_leaf": _min_leaf(study), "alpha": 0, "limits": (), "tune": False}
-        found = study.find(search.but(model="tree", min_size=reached, **same), explain=False)
+        no_margin = search.but(model="tree", min_size=reached, confidence=0.5, **same)
+        found = study.find(no_margin, explain=False)
         return found.rule.membership(trial.cohort.frame).in_subgroup
 
     return select
