@@ -23,7 +23,7 @@ class Optimism:
     def of(self, measure: Measure) -> float:
         if isinstance(measure.limit.subject, str):
             return self.amount
-        return self.risk if measure.limit.statistic in ("risk", "excess") else self.share
+        return self.risk if measure.limit.is_under_treatment else self.share
 
 
 def size_with_margin(needed: float, weights: Floats, patient: Ints, errors: float) -> float:
